@@ -1,0 +1,50 @@
+"""From a biologist's files to a table of genes and a 0/1 outcome.
+
+    data = read("counts.tsv.gz", samples="clinical.xlsx")   # paths, uploads (binary, with `.name`) or bytes
+    data.expression, data.samples, data.features            # samples × genes, and what is known of each
+    data.notes                                              # what was guessed, dropped or repaired
+    data.decisions                                          # the guesses again, each a keyword argument of `read`
+    genes, outcome = data.prepare(outcome="status", event="relapse", top=30)
+    genes.attrs["dagprobit"]                                # steps, warnings, and the calls that repeat them
+
+A form needs to know no format. For each `Decision` it offers `choices` (several at once if `multiple`), and passes a
+changed value back as `read(..., **{decision.option: value})`. When a file cannot be read without an answer, `read`
+raises `AmbiguousInput`, whose `decision` is offered in the same way. A command line turns `option=text` into
+overrides with `parse_overrides`. To fill in the arguments of `prepare` there are `Dataset.outcomes`, `Dataset.levels`,
+`suggest_event`, `Dataset.suggest_transform`, `Dataset.symbol_columns`, `Dataset.match_genes`, and the labelled choices
+`TRANSFORMS`, `MISSING_RULES` and `DUPLICATE_RULES`. `read_table` reads any other small table, such as an edge list.
+"""
+
+from dagprobit.data.cleaning import MISSING_RULES
+from dagprobit.data.dataset import Dataset
+from dagprobit.data.decisions import OPTIONS, AmbiguousInput, Decision, parse_overrides
+from dagprobit.data.genes import DUPLICATE_RULES, GeneMatch, split_gene_list
+from dagprobit.data.outcome import OutcomeCandidate, suggest_event
+from dagprobit.data.preparing import DEFAULT_TOP, MAX_GENES, MAX_SAMPLES
+from dagprobit.data.reading import read
+from dagprobit.data.source import MAX_BYTES, MAX_VALUES, Source
+from dagprobit.data.tables import read_table
+from dagprobit.data.transforms import TRANSFORMS
+
+__all__ = [
+    "DEFAULT_TOP",
+    "DUPLICATE_RULES",
+    "MAX_BYTES",
+    "MAX_GENES",
+    "MAX_SAMPLES",
+    "MAX_VALUES",
+    "MISSING_RULES",
+    "OPTIONS",
+    "TRANSFORMS",
+    "AmbiguousInput",
+    "Dataset",
+    "Decision",
+    "GeneMatch",
+    "OutcomeCandidate",
+    "Source",
+    "parse_overrides",
+    "read",
+    "read_table",
+    "split_gene_list",
+    "suggest_event",
+]

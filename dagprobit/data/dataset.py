@@ -1,0 +1,211 @@
+"""What `read` returns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dagprobit.data import genes as naming
+from dagprobit.data import transforms
+from dagprobit.data.decisions import Decision
+from dagprobit.data.names import counted
+from dagprobit.data.outcome import (
+    Levels,
+    OutcomeCandidate,
+    candidates,
+    code_cut,
+    code_levels,
+    count_levels,
+    find_levels,
+)
+from dagprobit.data.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, Preparation
+from dagprobit.data.source import Source, name_of
+from dagprobit.data.tables import read_table
+from dagprobit.errors import InputError, listing, with_near_miss
+
+
+@dataclass(eq=False, repr=False)
+class Dataset:
+    """An expression matrix with its annotations, and an account of how it was read."""
+
+    expression: pd.DataFrame
+    """Samples × genes, floats as stored, with unique string labels: a repeated name becomes `name (2)`."""
+    samples: pd.DataFrame
+    """Annotations of the samples, with the index of `expression`."""
+    features: pd.DataFrame
+    """Annotations of the genes, indexed by the columns of `expression`."""
+    gene_names: list[str]
+    """The name that the file gives each column of `expression`, repeats included."""
+    notes: list[str] = field(default_factory=list)
+    decisions: list[Decision] = field(default_factory=list)
+    source: str = ""
+    samples_source: str | None = None
+    overrides: dict[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        n, p = self.expression.shape
+        return f"<Dataset {self.source}: {n:,} samples × {p:,} genes, {counted(self.samples.shape[1], 'annotation')}>"
+
+    def outcomes(self) -> list[OutcomeCandidate]:
+        """The annotations that could be the outcome, the likeliest first."""
+        return candidates(self.samples)
+
+    def levels(self, column: str) -> dict[str, int]:
+        """Samples per level of an annotation, spelled as `event`, `control` and `where` take them."""
+        return count_levels(self._column(column))
+
+    def suggest_transform(self) -> tuple[str, str]:
+        """The key of `TRANSFORMS` that `transform="auto"` takes, and a sentence that says why."""
+        return transforms.suggest(self.expression.to_numpy())
+
+    def symbol_columns(self) -> list[str]:
+        """The columns of `features` that `symbols=` could name, the likeliest first."""
+        return naming.symbol_columns(self.features)
+
+    def match_genes(
+        self,
+        genes: str | Iterable[str],
+        symbols: str | None = None,
+        probe_map: Source | None = None,
+        duplicates: str = "highest_mean",
+    ) -> naming.GeneMatch:
+        """Hold a pasted list against the names that `prepare` would use with the same arguments."""
+        return naming.match_genes(genes, list(naming.group_rows(self._names(symbols, probe_map)[0], duplicates)))
+
+    def prepare(
+        self,
+        outcome: str,
+        event: Levels | None = None,
+        control: Levels | None = None,
+        top: int | None = None,
+        genes: str | Iterable[str] | None = None,
+        *,
+        cut: float | None = None,
+        where: Mapping[str, Levels] | None = None,
+        symbols: str | None = None,
+        probe_map: Source | None = None,
+        transform: str = "auto",
+        missing: str = "median",
+        duplicates: str = "highest_mean",
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        """The genes (samples × genes) and the 0/1 outcome, ready for `fit`.
+
+        outcome: the annotation to explain.
+        event, control: a level or a list of levels each. Without `control`, all other levels are controls; with
+            both, other levels are left out. `event` may be omitted for evident pairs such as 0/1 and yes/no.
+        top: take this many of the most variable genes, after the transform.
+        genes: take these, as a list or as pasted text. With neither, all genes are taken if there are at most 200,
+            else the 30 most variable.
+        cut: split a numeric outcome here. `event` is then "above" (the default) or "below", which includes the cut.
+        where: keep only samples with these levels, as in `{"er": "positive", "grade": [2, 3]}`.
+        symbols: rename probes by this column of `features`, or of `probe_map` if that is given.
+        probe_map: a file with a column of probe ids and one of symbols.
+        transform, missing, duplicates: keys of `TRANSFORMS` (or "auto"), `MISSING_RULES` and `DUPLICATE_RULES`.
+
+        `genes.attrs["dagprobit"]` records `source`, `samples_source`, `read` and `prepare` (the keyword arguments that
+        repeat both calls, files by name), `steps`, `warnings`, `event`, `control` and `log_base`.
+        """
+        _check_choice_of_genes(top, genes)
+        names, renaming = self._names(symbols, probe_map)
+        suggested, reason = self.suggest_transform()
+        work = Preparation(
+            self.expression,
+            naming.group_rows(names, duplicates),
+            suggested if transform == "auto" else transform,
+            missing,
+            duplicates,
+        )
+        filters = {name: find_levels(levels, self._column(name)) for name, levels in (where or {}).items()}
+        for name, levels in filters.items():
+            work.keep_levels(self._column(name), levels)
+
+        column = self._column(outcome).iloc[work.rows]
+        if cut is not None and control is not None:
+            raise InputError("Give either a cut or control levels, not both.")
+        coding = code_levels(column, event, control) if cut is None else code_cut(column, cut, event)
+        work.keep_coded(column, coding)
+        work.groups.pop(str(column.name), None)
+
+        work.steps += renaming
+        chosen = list(work.groups)
+        if genes is not None:
+            chosen = work.listed(genes, dict(zip(self.gene_names, names, strict=True)) if renaming else {})
+        elif top is None and len(chosen) > MOST_GENES_TAKEN_WHOLE:
+            top = DEFAULT_TOP
+            work.steps.append(f"No genes were chosen, so the default applies: the {top} most variable.")
+        if top is not None:
+            chosen = work.most_variable(chosen, int(top))
+        if work.transform == "none" and suggested != "none":
+            work.warnings.append(reason)
+        table, coded = work.table(chosen, coding.values)
+        work.steps.append(
+            f"The event is {column.name} {'= ' * (cut is None)}{coding.event} ({counted(int(coded.sum()), 'sample')}); "
+            f"the control is {coding.control} ({counted(int((1 - coded).sum()), 'sample')})."
+        )
+
+        arguments = {
+            "outcome": column.name,
+            **coding.arguments,
+            "where": filters or None,
+            "genes": None if genes is None else chosen,
+            "top": None if top is None else int(top),
+            "symbols": symbols,
+            "probe_map": None if probe_map is None else name_of(probe_map),
+            "transform": work.transform,
+            "missing": missing,
+            "duplicates": duplicates,
+        }
+        logged = work.transform.startswith("log") or (
+            work.transform == "none" and transforms.looks_like_log2(work.values)
+        )
+        table.attrs["dagprobit"] = {
+            "source": self.source,
+            "samples_source": self.samples_source,
+            "read": dict(self.overrides),
+            "prepare": {key: value for key, value in arguments.items() if value is not None},
+            "steps": work.steps,
+            "warnings": work.warnings,
+            "event": coding.event,
+            "control": coding.control,
+            "log_base": 2 if logged else None,
+        }
+        return table, coded
+
+    def _column(self, name: str) -> pd.Series:
+        """An annotation; or a column that was taken for a gene, since that guess may be wrong."""
+        for table in (self.samples, self.expression):
+            if name in table:
+                return table[name]
+        alike = [column for column in self.samples if column.casefold() == str(name).strip().casefold()]
+        if len(alike) == 1:
+            return self.samples[alike[0]]
+        if self.samples.shape[1] == 0:
+            raise InputError(f"There is no column '{name}': {self.source} has no annotations. Add a sample sheet.")
+        raise InputError(
+            f"There is no column {with_near_miss(name, self.samples)}. The annotations are {listing(self.samples, 12)}."
+        )
+
+    def _names(self, symbols: str | None, probe_map: Source | None) -> tuple[list[str], list[str]]:
+        """The name of each column of `expression`, and a sentence if these are not the file's."""
+        if probe_map is not None:
+            found = naming.symbols_from_table(read_table(probe_map), self.gene_names, symbols)
+        elif symbols is not None:
+            found = naming.symbols_in(self.features, symbols)
+        else:
+            return self.gene_names, []
+        names = naming.rename(self.gene_names, found)
+        renamed = sum(new != old for new, old in zip(names, self.gene_names, strict=True))
+        origin = "" if probe_map is None else f" of {name_of(probe_map)}"
+        return names, [
+            f"Named {renamed:,} of {counted(len(names), 'row')} by the column {found.name}{origin}, "
+            "taking the first symbol where several are listed; the others keep their ids."
+        ]
+
+
+def _check_choice_of_genes(top: int | None, genes: object) -> None:
+    if top is not None and genes is not None:
+        raise InputError("Give either a list of genes or a number of most variable genes (top), not both.")
+    if top is not None and not (isinstance(top, int | np.integer) and 1 <= top <= MAX_GENES):
+        raise InputError(f"top must be a whole number from 1 to {MAX_GENES:,}, not {top!r}.")
