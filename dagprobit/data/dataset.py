@@ -43,6 +43,8 @@ class Dataset:
     source: str = ""
     samples_source: str | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """Those notes that could change the result. `prepare` repeats them among its own warnings."""
 
     def __repr__(self) -> str:
         n, p = self.expression.shape
@@ -166,7 +168,7 @@ class Dataset:
             "read": dict(self.overrides),
             "prepare": {key: value for key, value in arguments.items() if value is not None},
             "steps": work.steps,
-            "warnings": work.warnings,
+            "warnings": self.warnings + work.warnings,
             "event": coding.event,
             "control": coding.control,
             "log_base": 2 if logged else None,

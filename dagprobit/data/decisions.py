@@ -89,7 +89,13 @@ class Log:
             _require_known(option)
         self.notes: list[str] = []
         self.decisions: list[Decision] = []
+        self.warnings: list[str] = []
         self._prefix = ""
+        self._guesses: dict[str, Any] = {}
+
+    @property
+    def is_for_sample_sheet(self) -> bool:
+        return bool(self._prefix)
 
     def for_sample_sheet(self) -> "Log":
         """The same log, in which `sheet` stands for `samples_sheet` and so on."""
@@ -97,15 +103,20 @@ class Log:
         view._prefix = SHEET_PREFIX
         return view
 
-    def trial(self) -> "Log":
-        """A log with the same overrides, for a reading that may be thrown away."""
+    def trial(self, **guesses: Any) -> "Log":
+        """A log with the same overrides, for a reading that may be thrown away. `guesses` replace the readers' own."""
         view = copy.copy(self)
-        view.notes, view.decisions = [], []
+        view.notes, view.decisions, view.warnings = [], [], []
+        view._guesses = self._guesses | guesses
         return view
 
     def adopt(self, trial: "Log") -> None:
         self.notes += trial.notes
         self.decisions += trial.decisions
+        self.warnings += trial.warnings
+
+    def decision(self, option: str) -> Decision | None:
+        return next((made for made in self.decisions if made.option == self.option(option)), None)
 
     def option(self, option: str) -> str:
         return self._prefix + option if self._prefix + option in OPTIONS else option
@@ -116,6 +127,11 @@ class Log:
     def note(self, sentence: str) -> None:
         self.notes.append(f"Sample sheet: {sentence}" if self._prefix else sentence)
 
+    def warn(self, sentence: str) -> None:
+        """A note that could change the result, and so is recorded with the run too."""
+        self.note(sentence)
+        self.warnings.append(self.notes[-1])
+
     def record(self, option: str, value: Any, choices: Sequence[Any]) -> None:
         option = self.option(option)
         if option in self.overrides:
@@ -125,7 +141,7 @@ class Log:
     def choose(self, option: str, guess: Any, choices: Sequence[Any]) -> Any:
         """The override if there is one, else the guess."""
         given = self.given(option)
-        value = guess if given is None else self.checked(option, given, choices)
+        value = self._guesses.get(option, guess) if given is None else self.checked(option, given, choices)
         self.record(option, value, choices)
         return value
 

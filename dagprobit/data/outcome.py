@@ -131,7 +131,11 @@ def code_levels(column: pd.Series, event: Levels | None, control: Levels | None)
         events = [level for level in levels if level not in controls]
     elif not events:
         events = [_default_event(column, levels, described)]
-    controls = controls or [level for level in levels if level not in events]
+    if not controls:
+        # "Yes" beside "yes" is a slip of the keyboard, and must not end up among the controls.
+        folded = {level.casefold() for level in events}
+        events += [level for level in levels if level.casefold() in folded and level not in events]
+        controls = [level for level in levels if level not in events]
     if both := [level for level in events if level in controls]:
         raise InputError(f"{listing(both)} cannot be both event and control. Name each level once.")
     if not events or not controls:

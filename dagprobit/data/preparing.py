@@ -74,10 +74,10 @@ class Preparation:
 
     def stored(self, names: list[str]) -> np.ndarray:
         """Samples × genes as stored, with duplicates merged and NaN for infinities."""
-        values = self.values[np.ix_(self.rows, [self.groups[name][0] for name in names])]
+        values = self.values[np.ix_(self.rows, np.array([self.groups[name][0] for name in names], dtype=int))]
         for j, name in enumerate(names):
             if len(self.groups[name]) > 1:
-                values[:, j] = merge_rows(self.values[np.ix_(self.rows, self.groups[name])], self.duplicates)
+                values[:, j] = merge_rows(self.values[np.ix_(self.rows, np.array(self.groups[name]))], self.duplicates)
         values[np.isinf(values)] = np.nan
         return values
 

@@ -1,25 +1,208 @@
-"""The front door."""
+"""The front door: recognise the format, read the matrix, and join a sample sheet to it."""
 
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dagprobit.data.dataset import Dataset
-from dagprobit.data.decisions import Log
-from dagprobit.data.source import Source, name_of
-from dagprobit.data.tables import read_table
+from dagprobit.data.decisions import AmbiguousInput, Log
+from dagprobit.data.formats import cls, gct, geo, h5ad, table
+from dagprobit.data.formats.excel import Workbook
+from dagprobit.data.grid import Rows
+from dagprobit.data.matrix import Matrix
+from dagprobit.data.names import counted, looks_like_date, make_unique
+from dagprobit.data.outcome import candidates
+from dagprobit.data.sample_sheet import SampleSheet, join, read_sheet
+from dagprobit.data.source import SHEET_NAME, Source, name_of, opened
+from dagprobit.data.tables import rows_of
+from dagprobit.data.text import text_rows
+from dagprobit.errors import InputError, listing
+
+_MOST_SHEETS_TRIED = 12
 
 
 def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dataset:
-    """Read one table, or a matrix and a sample sheet. `OPTIONS` lists the overrides."""
+    """Read one table, or a matrix and a sample sheet, each a path, a binary upload or bytes.
+
+    The format is recognised by content. Every guess is a sentence in the result's `notes`, and an entry in its
+    `decisions` that names the keyword argument that overrides it; `OPTIONS` lists them all.
+    """
     log = Log(overrides)
-    table = read_table(source)
-    table = table.set_index(log.choose("id_column", table.columns[0], list(table)))
-    numbers = table.apply(pd.to_numeric, errors="coerce").dropna(axis=1, how="all")
-    table[numbers.columns] = numbers
-    aside = log.choose_many("set_aside", [name for name in numbers if numbers[name].nunique() <= 2], list(numbers))
-    genes = numbers.drop(columns=aside)
-    log.note("Each row is a sample.")
-    features = pd.DataFrame(index=genes.columns)
-    annotations = table.drop(columns=genes.columns)
-    return Dataset(genes, annotations, features, list(genes), log.notes, log.decisions, name_of(source))
+    # The sheet's ids tell which way round the matrix lies, and the matrix's ids then tell how to read the sheet.
+    glance = None
+    if samples is not None:
+        with suppress(InputError):
+            glance = _read_sheet(samples, log.for_sample_sheet().trial(), ())
+    matrix = _read_matrix(source, log, glance.known if glance else None)
+    sheet = _sheet_beside(source, matrix, log) if samples is None else _best_sheet(samples, matrix, log)
+    annotations = matrix.samples
+    if sheet is not None:
+        annotations = _side_by_side(annotations, join(matrix, sheet, log), log)
+    for option in log.unused():
+        log.note(f"The option {option} does not apply to these files, and was ignored.")
+
+    ids = make_unique(matrix.sample_ids or (str(i + 1) for i in range(len(matrix.values))))
+    genes = make_unique(matrix.gene_names)
+    _remark_on(matrix, log)
+    return Dataset(
+        expression=pd.DataFrame(matrix.values, pd.Index(ids, dtype=object), pd.Index(genes, dtype=object), copy=False),
+        samples=annotations.set_axis(pd.Index(ids, dtype=object)),
+        features=matrix.features.set_axis(pd.Index(genes, dtype=object)),
+        gene_names=matrix.gene_names,
+        notes=log.notes,
+        decisions=log.decisions,
+        source=name_of(source),
+        samples_source=None if samples is None else name_of(samples),
+        overrides={option: value for option, value in log.overrides.items() if option not in log.unused()},
+        warnings=log.warnings,
+    )
+
+
+def _read_matrix(source: Source, log: Log, known: table.Known | None) -> Matrix:
+    with opened(source, log) as file:
+        if h5ad.recognises(file):
+            matrix = h5ad.read_matrix(file, log)
+        elif file.is_workbook():
+            matrix = _best_worksheet(Workbook(file), log, known)
+        else:
+            matrix = _from_rows(text_rows(file, log), log, known)
+    if matrix.values.size == 0:
+        raise InputError(f"{file.name} holds no expression values. Check that the whole table was saved.")
+    return matrix
+
+
+def _from_rows(rows: Rows, log: Log, known: table.Known | None) -> Matrix:
+    if geo.recognises(rows):
+        return geo.read_matrix(rows, log)
+    if gct.recognises(rows):
+        return gct.read_matrix(rows, log)
+    if cls.recognises(rows):
+        raise InputError(
+            f"{rows.name} is a CLS file of classes. Give it as the sample sheet, with its GCT as the data."
+        )
+    return table.read_matrix(rows, log, known)
+
+
+def _has_outcome(matrix: Matrix) -> bool:
+    return any(candidate.levels for candidate in candidates(matrix.samples))
+
+
+def _best_worksheet(book: Workbook, log: Log, known: table.Known | None) -> Matrix:
+    """Of the sheets with many genes: one that the sample sheet fits, else one with an outcome, else the largest."""
+    given = log.given("sheet")
+    readings: dict[str, tuple[Matrix, Log]] = {}
+    failures: dict[str, InputError] = {}
+    for sheet in book.visible if given is None else [log.checked("sheet", given, book.sheets)]:
+        trial = log.trial()
+        try:
+            readings[sheet] = _from_rows(book.rows(sheet), trial, known), trial
+        except InputError as error:
+            failures[sheet] = error
+    if not readings:
+        asked = [error for error in failures.values() if isinstance(error, AmbiguousInput)]
+        if asked or len(failures) == 1:
+            raise [*asked, *failures.values()][0]
+        reasons = " ".join(str(error) for error in list(failures.values())[:3])
+        raise InputError(f"No sheet of {book.name} holds a table of expression. {reasons}")
+    most_genes = max(len(matrix.gene_names) for matrix, _ in readings.values())
+
+    def merit(sheet: str) -> tuple[bool, bool, bool, int]:
+        matrix = readings[sheet][0]
+        many = len(matrix.gene_names) >= min(10, most_genes / 2) and len(matrix.values) > 3
+        return many, bool(known and known(matrix.sample_ids or [])), _has_outcome(matrix), matrix.values.size
+
+    matrix, trial = readings[book.choose(max(readings, key=merit), log)]
+    log.adopt(trial)
+    return matrix
+
+
+def _read_sheet(source: Source, log: Log, ids: Sequence[str]) -> SampleSheet:
+    with opened(source, log) as file:
+        return read_sheet(rows_of(file, log), log, ids)
+
+
+def _other_parts(log: Log) -> list[dict[str, str]]:
+    """The worksheets, or else the files of an archive, that a reading passed over."""
+    for option in ("sheet", "member"):
+        if (made := log.decision(option)) and len(made.choices) > 1:
+            others = [choice for choice in made.choices if choice != made.value]
+            likely = [choice for choice in others if SHEET_NAME.search(choice.rpartition("/")[2])]
+            tried = likely if likely and option == "member" else others
+            fixed = {"member": member.value} if option == "sheet" and (member := log.decision("member")) else {}
+            return [fixed | {option: choice} for choice in tried[:_MOST_SHEETS_TRIED]]
+    return []
+
+
+def _readable_sheets(source: Source, parts: list[dict[str, str]], ids: Sequence[str], log: Log) -> list[SampleSheet]:
+    sheets = []
+    for part in parts:
+        with suppress(InputError):
+            sheets.append(_read_sheet(source, log.for_sample_sheet().trial(**part), ids))
+    return sheets
+
+
+def _fit(sheet: SampleSheet, matrix: Matrix) -> tuple[bool, bool, int]:
+    count = len(matrix.values)
+    matched = count * (len(sheet.table) == count) if sheet.in_matrix_order else sheet.known(matrix.sample_ids or [])
+    return matched > count / 2, any(candidate.levels for candidate in candidates(sheet.table)), matched
+
+
+def _best_sheet(source: Source, matrix: Matrix, log: Log) -> SampleSheet:
+    ids, first = matrix.sample_ids or [], log.for_sample_sheet().trial()
+    try:
+        sheets = [_read_sheet(source, first, ids)]
+    except InputError:
+        if not (sheets := _readable_sheets(source, _other_parts(first), ids, log)):
+            raise
+    else:
+        sheets += _readable_sheets(source, _other_parts(first), ids, log)
+    return sheets[0] if len(sheets) == 1 else max(sheets, key=lambda sheet: _fit(sheet, matrix))
+
+
+def _sheet_beside(source: Source, matrix: Matrix, log: Log) -> SampleSheet | None:
+    """A sample sheet in the matrix's own workbook or archive, if the matrix has no outcome or the user names one."""
+    if log.given("samples_sheet") is not None or log.given("samples_member") is not None:
+        return _best_sheet(source, matrix, log)
+    parts = _other_parts(log)
+    if not parts or _has_outcome(matrix):
+        return None
+    sheets = _readable_sheets(source, parts, matrix.sample_ids or [], log)
+    fitting = [sheet for sheet in sheets if all(_fit(sheet, matrix))]
+    return max(fitting, key=lambda sheet: _fit(sheet, matrix), default=None)
+
+
+def _side_by_side(own: pd.DataFrame, joined: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """The sample sheet's columns keep their names, since the user brought it for them."""
+    if shared := [name for name in own if name in joined]:
+        log.note(f"Both files have {listing(shared)}. The matrix's own are marked '(matrix)'.")
+    own = own.rename(columns={name: f"{name} (matrix)" for name in shared})
+    both = pd.concat([joined.reset_index(drop=True), own.reset_index(drop=True)], axis=1)
+    return both.set_axis(make_unique(both.columns), axis=1)
+
+
+def _remark_on(matrix: Matrix, log: Log) -> None:
+    if repeated := [name for name, count in Counter(matrix.sample_ids or []).items() if count > 1]:
+        log.warn(f"These sample ids occur more than once, and were kept apart as 'id (2)': {listing(repeated)}.")
+    names = Counter(matrix.gene_names)
+    if repeated := [name for name, count in names.items() if count > 1 and not looks_like_date(name)]:
+        log.note(
+            f"These genes occur more than once, and stay apart as 'name (2)' until the rule for duplicates "
+            f"merges them: {listing(repeated)}."
+        )
+    dates = [name for name in names if looks_like_date(name)]
+    numbers = [name for name in names if name.isdecimal()]
+    if len(numbers) < len(names) / 50:  # among symbols, 44256 is Excel's day number for 1 March 2021
+        dates += [name for name in numbers if len(name) == 5 and 36_500 < int(name) < 48_000]
+    if dates:
+        log.note(
+            f"These names look like gene symbols that Excel turned into dates: {listing(dates)}. "
+            "They were kept apart and not restored, because 1-Mar can be MARCH1 or MARC1."
+        )
+    missing, infinite = int(np.isnan(matrix.values).sum()), int(np.isinf(matrix.values).sum())
+    if missing or infinite:
+        found = [counted(n, f"{kind} value") for n, kind in ((missing, "missing"), (infinite, "infinite")) if n]
+        log.note(f"The matrix has {' and '.join(found)}, which the rule for missing values will handle.")

@@ -1,18 +1,43 @@
-"""Small tables of text."""
-
-import io
+"""Any text file or worksheet as rows, and small ones as tables of strings."""
 
 import pandas as pd
 
-from dagprobit.data.source import Source
+from dagprobit.data.cells import tidy
+from dagprobit.data.decisions import Log
+from dagprobit.data.formats import h5ad
+from dagprobit.data.formats.excel import Workbook
+from dagprobit.data.grid import Rows, extent, is_comment
+from dagprobit.data.header import find_table
+from dagprobit.data.source import File, Source, opened, require_values
+from dagprobit.data.text import text_rows
+from dagprobit.errors import InputError
+
+
+def rows_of(file: File, log: Log) -> Rows:
+    if h5ad.recognises(file):
+        raise InputError(f"{file.name} is an HDF5 file, which can only be the matrix. Give a CSV or Excel table here.")
+    if file.is_workbook():
+        book = Workbook(file)
+        return book.rows(book.choose(book.first_filled(), log))
+    return text_rows(file, log)
 
 
 def read_table(source: Source, header: bool = True) -> pd.DataFrame:
     """Any small delimited or Excel file as trimmed strings, with "" for an empty cell.
 
-    Without `header`, the first row is data too and the columns are numbered from 0.
+    Comments and empty rows are skipped, and so is a title above the header. Without `header`, the first row is data
+    too and the columns are numbered from 0.
     """
-    if hasattr(source, "seek"):
-        source.seek(0)
-    stream = io.BytesIO(source) if isinstance(source, bytes) else source
-    return pd.read_csv(stream, sep=None, engine="python", dtype=str, na_filter=False, header=0 if header else None)
+    log = Log({"decimal": "point"})  # cells stay text, so an unclear decimal mark is no reason to stop
+    with opened(source, log) as file:
+        rows = rows_of(file, log)
+        lines = (cells for _, cells in rows if not is_comment(cells[0]) and not cells[0].startswith("sep="))
+        if header:
+            grid = find_table(rows, log, small=True)
+            return pd.DataFrame({label: grid.column(j) for j, label in enumerate(grid.labels)}, dtype=object)
+        table = [list(map(tidy, cells[: extent(cells)])) for cells in lines]
+    if not table:
+        raise InputError(f"{file.name} holds only empty lines or comments. Save it again with its rows.")
+    width = max(map(len, table))
+    require_values(file.name, len(table), width)
+    return pd.DataFrame([cells + [""] * (width - len(cells)) for cells in table], dtype=object)

@@ -1,0 +1,96 @@
+"""GEO's series matrix: `!Sample_` lines with a cell per sample, then a table between two marker lines."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from dagprobit.data.cells import annotations
+from dagprobit.data.decisions import Log
+from dagprobit.data.grid import Grid, Row, Rows, extent
+from dagprobit.data.matrix import Matrix, expression_values
+from dagprobit.data.names import make_unique
+from dagprobit.errors import InputError
+
+_BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
+_PAIR = re.compile(r"([^:]{1,120}?)\s*:(?!//)\s*(.*)", re.DOTALL)
+
+
+def recognises(rows: Rows) -> bool:
+    firsts = [cells[0].strip() for _, cells in islice(rows, 5)]
+    if firsts and firsts[0].startswith(("^DATABASE", "^SERIES")):
+        raise InputError(f"{rows.name} is a GEO SOFT file. Download the Series Matrix File from the same GEO page.")
+    return any(first.startswith(("!Series_", "!Sample_", _BEGIN)) for first in firsts)
+
+
+def read_annotations(rows: Rows) -> pd.DataFrame:
+    """A row per sample: the characteristics under their keys, then the other fields."""
+    lines = []
+    for _, cells in rows:
+        if cells[0].strip() == _BEGIN:
+            break
+        if cells[0].startswith("!Sample_"):
+            lines.append((cells[0].strip().removeprefix("!Sample_"), [cell.strip() for cell in cells[1:]]))
+    count = extent(dict(lines).get("geo_accession", []))
+    traits: dict[str, list[str]] = {}
+    fields: dict[str, list[str]] = {}
+
+    def add(table: dict[str, list[str]], key: str, sample: int, value: str) -> None:
+        column = table.setdefault(key, [""] * count)
+        column[sample] = f"{column[sample]}; {value}" if column[sample] not in ("", value) else value
+
+    for field, cells in lines:
+        if field.startswith("contact_"):
+            continue
+        if field == "description":  # kept apart, since one such line may name the columns of the counts file
+            field = make_unique([*fields, field])[-1]
+        for sample, cell in enumerate(cells[:count]):
+            pairs = _pairs(cell) if field.startswith("characteristics") else []
+            for key, value in pairs:
+                add(traits, key if field.endswith("_ch1") else f"{key} ({field[-3:]})", sample, value)
+            if cell and not pairs:
+                add(fields, field, sample, cell)
+    table = annotations(traits | {f"Sample_{k}" if k in traits else k: v for k, v in fields.items()}, count)
+    return table[sorted(table, key=lambda name: name != "geo_accession")]
+
+
+def _pairs(cell: str) -> list[tuple[str, str]]:
+    """The `key: value` in a cell. Older series put several in one."""
+    for pieces in (cell.split(";"), cell.split(",")):
+        found = [pair for piece in pieces if (pair := _PAIR.fullmatch(piece.strip()))]
+        if len(found) == len(pieces) > 1:
+            return [(pair[1], pair[2]) for pair in found]
+    pair = _PAIR.fullmatch(cell)
+    return [(pair[1], pair[2])] if pair else []
+
+
+def _table(rows: Rows) -> Iterator[Row]:
+    inside = False
+    for row in rows:
+        first = row[1][0].strip()
+        if first == _END:
+            return
+        if inside:
+            yield row
+        inside = inside or first == _BEGIN
+    raise InputError(f"{rows.name} is cut short: a series matrix ends with the line {_END}. Download it again.")
+
+
+def read_matrix(rows: Rows, log: Log) -> Matrix:
+    body = _table(rows)
+    _, header = next(body, (0, []))
+    grid = Grid(rows, header[: extent(header)], body, log) if header else None
+    if grid is None or len(grid) == 0:
+        raise InputError(
+            f"{rows.name} describes the samples but holds no expression values. For sequencing studies, GEO keeps the "
+            "counts in a separate file, among the supplementary files on the series page. "
+            "Give that file as the data and this one as the sample sheet."
+        )
+    values = expression_values(grid, np.arange(len(grid)), np.arange(1, len(grid.header)), log)
+    ids, samples = grid.header[1:], read_annotations(rows)
+    if "geo_accession" in samples:
+        samples = samples.drop_duplicates("geo_accession").set_index("geo_accession")
+    log.note("This is a GEO series matrix: each row is a probe, and the samples' characteristics are sorted by key.")
+    return Matrix(values.T, ids, grid.column(0), samples.reindex(ids), pd.DataFrame(index=range(len(grid))))

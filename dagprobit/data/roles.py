@@ -1,0 +1,87 @@
+"""Which numbers in a table are not expression."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from dagprobit.data import vocabulary as words
+
+_WIDE = 500
+_EDGE = 60
+
+
+def is_counter(values: np.ndarray) -> bool:
+    """Row numbers, from 0 or from 1."""
+    return (
+        len(values) > 2
+        and values[0] in (0, 1)
+        and bool(np.all(np.diff(values[np.isfinite(values)]) == 1))
+        and (values[-1] == values[0] + len(values) - 1)
+    )
+
+
+def _strays(names: Sequence[str], numeric: np.ndarray) -> set[int]:
+    """Numeric places that text cuts off from the main run of numbers, and whose names are unlike that run's."""
+    runs = [list(run) for is_numeric, run in groupby(range(len(names)), numeric.__getitem__) if is_numeric]
+    main = max(runs, key=len, default=[])
+    if len(main) < 2 / 3 * numeric.sum():
+        return set()
+    stems = {words.stem(names[j]) for j in main}
+    return {j for run in runs if run is not main for j in run if words.stem(names[j]) not in stems}
+
+
+def _whole(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each column, whether it varies over whole numbers only, and whether it has fractions."""
+    values = values[:: max(1, len(values) // 200)]
+    fractional = np.any((values != np.round(values)) & ~np.isnan(values), axis=0)
+    return ~fractional & (np.fmax.reduce(values, axis=0) > np.fmin.reduce(values, axis=0)), fractional
+
+
+def facts_among_samples(names: Sequence[str], values: np.ndarray, numeric: np.ndarray) -> list[int]:
+    """In genes × columns, the numeric columns that describe the gene, such as its length."""
+    whole, fractional = _whole(values)
+    strays = _strays(names, numeric)
+    stems = [words.stem(name) for name in names]
+    few_whole = 4 * (whole & numeric).sum() <= (fractional & numeric).sum()
+    return [
+        j
+        for j in map(int, np.flatnonzero(numeric))
+        if words.is_gene_fact(names[j])
+        or is_counter(values[:, j])
+        or (j in strays and whole[j])
+        or (few_whole and whole[j] and stems.count(stems[j]) == 1 and not fractional[:j].any())
+    ]
+
+
+def facts_among_genes(names: Sequence[str], values: np.ndarray, numeric: np.ndarray) -> list[int]:
+    """In samples × columns, the numeric columns that describe the sample, such as follow-up time or an outcome."""
+    places = np.flatnonzero(numeric)
+    wide = len(places) > _WIDE
+    whole, fractional = _whole(values)
+    # Among counts, or logarithms of small counts, whole numbers are nothing special.
+    whole_is_odd = (whole & numeric).sum() <= (_EDGE if wide else np.inf) and (fractional & numeric).sum() >= (
+        (whole & numeric).sum() / 2
+    )
+    gene_like = np.array([words.is_gene_like(name) for name in names])
+    named_as_genes = gene_like[places].sum() >= 0.7 * len(places)
+    strays = _strays(names, numeric)
+
+    def is_fact(rank: int, j: int) -> bool:
+        name = names[j]
+        if wide and _EDGE <= rank < len(places) - _EDGE:
+            return not gene_like[j] and words.is_clinical(name, wholly=True)
+        if words.is_clinical(name) or (is_counter(values[:, j]) and not gene_like[j]):
+            return True
+        column = values[:, j]
+        levels = np.unique(column[np.isfinite(column)])
+        codes = len(levels) > 1 and bool(np.all(levels == np.round(levels)))
+        if gene_like[j]:
+            at_end = rank in (0, len(places) - 1) and not wide and not words.GENE_ID.match(name)
+            few = codes and len(levels) <= min(5, len(column) / 2)
+            return few and (whole_is_odd or (at_end and len(levels) == 2))
+        plain_words = not any(map(str.isdigit, name)) and named_as_genes and not wide
+        binary = len(levels) == 2 and len(column) > 3 and (not wide or name.lower() == "y")
+        return (codes and (whole_is_odd or binary)) or (plain_words and (name.islower() or j in strays))
+
+    return [j for rank, j in enumerate(map(int, places)) if is_fact(rank, j)]
