@@ -1,0 +1,125 @@
+"""From data to a posterior."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from dagprobit.errors import InputError
+from dagprobit.model.problem import Problem, checked_problem
+from dagprobit.model.rules import Edge
+from dagprobit.posterior import Posterior
+from dagprobit.sampling.driver import Driver, Progress
+from dagprobit.sampling.run import Run
+from dagprobit.sampling.settings import Settings, checked_settings
+
+Callback = Callable[[Progress[Posterior]], Any]
+
+
+def fit(
+    genes: pd.DataFrame,
+    outcome: pd.Series,
+    *,
+    edge_prior: float | None = None,
+    expected_edges: float | None = None,
+    a: float | None = None,
+    g: float | None = None,
+    seed: int = 0,
+    precision: float = 0.01,
+    max_seconds: float | None = None,
+    standardize: bool = True,
+    sampler: str = "auto",
+    iterations: int | None = None,
+    max_edges: int | None = None,
+    chains: int | None = None,
+    forbidden: Iterable[Edge] = (),
+    required: Iterable[Edge] = (),
+    tiers: Iterable[Iterable[str]] = (),
+    progress: Callback | None = None,
+    threads: int | None = None,
+) -> Posterior:
+    """Sample the posterior of the DAG-probit model. Check `diagnostics().converged` before you rely on it.
+
+    genes: samples × genes, on a scale where they are roughly normal.
+    outcome: 0 or 1 for each sample. Its name is the outcome's name in all results.
+    edge_prior: the prior probability of an edge. The default depends on the numbers of samples and genes.
+    expected_edges: the same as a count, `edge_prior` × the number of pairs among the genes and the outcome.
+    a, g: the prior of the parameters; by default the number of genes + 2, and 1 / the number of samples.
+    seed: the same seed gives the same result on any number of cores, unless the clock ends the run.
+    precision: sample until every edge probability has a Monte Carlo error below this.
+    max_seconds: stop then in any case, compilation not counted. By default 110, or 480 above 300 genes.
+    standardize: centre and scale the genes. Results are in the input's units either way.
+    sampler: "auto", or "paper" for the paper's Algorithm 1.
+    iterations: make exactly this many sweeps per chain, whatever the precision. There is then no default time limit.
+    max_edges: with sampler="paper", allow only DAGs with at most this many edges.
+    chains: by default 8, or 4 above 300 genes and for sampler="paper". A verdict needs at least 4.
+    forbidden, required: (parent, child) pairs. The child may be the outcome.
+    tiers: lists of genes. No gene is a parent of one in an earlier tier; genes in no tier come last.
+    progress: called with a `Progress` about four times a second. It stops the run by returning True.
+    threads: by default, one per core.
+
+    Ctrl-C also stops the run. A stopped run returns its draws so far, and `resume` continues it.
+    """
+    problem = checked_problem(genes, outcome, bool(standardize))
+    settings = checked_settings(
+        *problem.genes.shape,
+        edge_prior=edge_prior,
+        expected_edges=expected_edges,
+        a=a,
+        g=g,
+        seed=seed,
+        precision=precision,
+        max_seconds=max_seconds,
+        standardize=standardize,
+        sampler=sampler,
+        iterations=iterations,
+        max_edges=max_edges,
+        chains=chains,
+        forbidden=forbidden,
+        required=required,
+        tiers=tiers,
+    )
+    return _sample(problem, settings, None, progress, threads)
+
+
+def resume(
+    posterior: Posterior,
+    *,
+    precision: float | None = None,
+    max_seconds: float | None = None,
+    iterations: int | None = None,
+    progress: Callback | None = None,
+    threads: int | None = None,
+) -> Posterior:
+    """Continue a run, and return the longer one. It is the run that `fit` would have made without the pause.
+
+    `max_seconds` is the further time allowed, and `iterations` the new total. Without it the run goes on to
+    `precision`, or to the number of iterations that it was first given and has not reached.
+    """
+    old = posterior.settings
+    if iterations is None and precision is None and posterior.iterations < (old.iterations or 0):
+        iterations = old.iterations
+    changes = {"precision": old.precision if precision is None else precision, "max_seconds": max_seconds}
+    settings = checked_settings(*posterior.genes.shape, **asdict(old) | changes | {"iterations": iterations})
+    if settings.iterations and settings.iterations < posterior.iterations:
+        raise InputError(f"iterations is the new total, so it must be at least {posterior.iterations:,}.")
+    return _sample(posterior.problem, settings, posterior, progress, threads)
+
+
+def _sample(
+    problem: Problem, settings: Settings, earlier: Posterior | None, progress: Callback | None, threads: int | None
+) -> Posterior:
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}.")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of one argument, not {progress!r}.")
+
+    def start() -> Run:
+        return Run(problem, settings, earlier.checkpoint if earlier else None)
+
+    def finish(run: Run, seconds: float, reason: str) -> Posterior:
+        total_seconds = seconds + (earlier.seconds if earlier else 0)
+        return Posterior(problem, settings, run.checkpoint(), total_seconds, reason, run.diagnostics)
+
+    return Driver(start, finish, progress, settings.precision).drive(threads)

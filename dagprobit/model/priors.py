@@ -1,0 +1,32 @@
+"""The prior's three numbers, and their defaults."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Prior(NamedTuple):
+    """`a` and `g` set the prior of variances and coefficients; each edge multiplies a DAG's prior by its odds."""
+
+    a: float
+    g: float
+    edge_prior: float
+
+    @property
+    def edge_log_odds(self) -> float:
+        return float(np.log(self.edge_prior) - np.log1p(-self.edge_prior))
+
+
+def default_prior(samples: int, genes: int) -> Prior:
+    """The paper's a = q + 1 and g = 1 / n, with the default edge prior."""
+    return Prior(a=genes + 2.0, g=1 / samples, edge_prior=default_edge_prior(samples, genes))
+
+
+def default_edge_prior(samples: int, genes: int) -> float:
+    """Falls as genes outnumber samples. docs/model.md has the simulation behind it."""
+    return min(0.5, 2 * samples / genes**2)
+
+
+def expected_edges(edge_prior: float, genes: int) -> float:
+    """The edge prior as a count: its share of all pairs among the genes and the outcome."""
+    return edge_prior * genes * (genes + 1) / 2

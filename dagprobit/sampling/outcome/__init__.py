@@ -1,0 +1,1 @@
+"""The chain for the outcome's parents, their coefficients and the threshold."""
