@@ -1,6 +1,7 @@
 """What the text of a cell means: a number, a missing value or a word."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,23 @@ import pyarrow.compute as pc
 from dagprobit.data.decisions import Log
 
 MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!"}
+    {
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "<na>",
+        "nan",
+        "-nan",
+        "null",
+        "#n/a",
+        "#n/a!",
+        "#na",
+        "#nv",
+        "#value!",
+        "#div/0!",
+        "#num!",
+    }
     | {"#ref!", "#name?", "#null!", "--", "---", "'--", "\\n", "[not available]", "[not applicable]", "[unknown]"}
     | {"[not evaluated]", "[discrepancy]", "[pending]", "[not reported]"}
 )
@@ -31,7 +48,7 @@ def is_number(cell: str) -> bool:
 
 def tidy(cell: str) -> str:
     """Without padding, and without the formula `="007"` that keeps Excel from converting a cell."""
-    cell = cell.strip()
+    cell = (cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")).strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
@@ -46,6 +63,7 @@ def parse(cells: pa.Array, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     if len(others):
         rest = pc.replace_substring(cells.take(others), "−", "-")
         rest = pc.replace_substring_regex(rest, '^(?:\'|=")([^"]*)"?$', "\\1")
+        rest = pc.replace_substring_regex(rest, r"^\(([\d.,]+)\)$|^(\d[\d.,]*)-$", r"-\1\2")  # accounting formats
         thousands = "." if decimal == "," else ","
         grouped = pc.match_substring_regex(rest, _GROUPED.format(thousands, decimal))
         bare = pc.if_else(grouped, pc.replace_substring_regex(rest, f"[^\\d{decimal}+-]", ""), rest)

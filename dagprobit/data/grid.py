@@ -62,7 +62,7 @@ class Grid:
         self.name, self.header = rows.name, [tidy(cell) for cell in header]
         self.labels = make_unique(name or f"column {j + 1}" for j, name in enumerate(self.header))
         width = len(header)
-        require_values(rows.name, rows.count - 2, width - 1)
+        require_values(rows.name, rows.count - 2, max(1, width - 1))
         body = _rectangular(rows, self.header, body, log, pad)
         first = list(islice(body, min(200, 1 + _BATCH_CELLS // width)))
         self.decimal = choose_decimal(rows.name, first, rows.separator, log) if rows.separator else "."
@@ -120,7 +120,8 @@ def _rectangular(rows: Rows, header: list[str], body: Iterable[Row], log: Log, p
             )
         lone = width > 2 and extent(cells) == 1 and (" " in cells[0].strip() or (length == 1 and rows.finished))
         remark = is_comment(cells[0]) and (length != width or extent(cells) == 1)
-        if lone or remark or (cells[-1].strip() == header[-1] and list(map(tidy, cells)) == header):
+        dashes = not cells[0].strip() and not "".join(cells).strip("- ")
+        if lone or remark or dashes or (cells[-1].strip() == header[-1] and list(map(tidy, cells)) == header):
             skipped.append(line)
             continue
         if length < width:

@@ -61,6 +61,10 @@ def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
 
+def _has_numbers(cells: list[str]) -> bool:
+    return any(map(is_number, cells))
+
+
 def _is_group_row(cells: list[str], width: int) -> bool:
     return len(cells) == width > 3 and all(cells[1:]) and len(set(cells[1:])) < width - 1
 
@@ -98,7 +102,8 @@ def _guess_header(top: list[Row], plain: list[Row]) -> int:
         at -= 1  # R's header for row names and one column
     while at + 2 < len(table):
         here, following = table[at], table[at + 1]
-        flawed = _filled(here) < _filled(following) or len(set(here)) < 0.7 * len(here)
+        sparse = _filled(here) < _filled(following) and (len(here) == len(following) or _has_numbers(table[at + 2]))
+        flawed = sparse or len(set(here)) < 0.7 * len(here)
         if not (flawed and len(set(following)) > 0.9 * len(following) and _names_columns(following, table[at + 2 :])):
             break
         at += 1
@@ -120,7 +125,8 @@ def _widened(header: list[str], below: list[list[str]], log: Log) -> list[str]:
     beyond = sum(len(cells) == len(header) + 1 for cells in below) > len(below) / 2
     # Once a spreadsheet has padded R's short header, the sign is a last column without a name.
     padded = usual == extent(header) + 1 <= len(header) and header[0] and not is_id_header(header[0])
-    if (beyond and widest > extent(header)) or padded:
+    firsts = {cells[0] for cells in below if not is_number(cells[0]) or cells[0].isdecimal()}
+    if (beyond and widest > extent(header)) or (padded and len(firsts) == len(below)):
         log.note("The header is one cell short, as R writes it, so the first column holds the row names.")
         header = ["", *header]
     return header[: max(extent(header), min(widest, len(header)))]

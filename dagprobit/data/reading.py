@@ -1,5 +1,6 @@
 """The front door: recognise the format, read the matrix, and join a sample sheet to it."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -42,6 +43,8 @@ def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dat
     annotations = matrix.samples
     if sheet is not None:
         annotations = _side_by_side(annotations, join(matrix, sheet, log), log)
+    elif annotations.shape[1] == 0:
+        annotations = _groups_from_ids(matrix, log)
     for option in log.unused():
         log.note(f"The option {option} does not apply to these files, and was ignored.")
 
@@ -116,6 +119,8 @@ def _best_worksheet(book: Workbook, log: Log, known: table.Known | None) -> Matr
         return many, bool(known and known(matrix.sample_ids or [])), _has_outcome(matrix), matrix.values.size
 
     matrix, trial = readings[book.choose(max(readings, key=merit), log)]
+    if failures:
+        log.note(f"Not readable as expression: the sheets {listing(failures)}. Choose one to see why.")
     log.adopt(trial)
     return matrix
 
@@ -145,10 +150,11 @@ def _readable_sheets(source: Source, parts: list[dict[str, str]], ids: Sequence[
     return sheets
 
 
-def _fit(sheet: SampleSheet, matrix: Matrix) -> tuple[bool, bool, int]:
+def _fit(sheet: SampleSheet, matrix: Matrix) -> tuple[bool, int, int]:
+    """Whether the sheet has most samples, how many outcomes it offers, and how many samples it has."""
     count = len(matrix.values)
     matched = count * (len(sheet.table) == count) if sheet.in_matrix_order else sheet.known(matrix.sample_ids or [])
-    return matched > count / 2, any(candidate.levels for candidate in candidates(sheet.table)), matched
+    return matched > count / 2, sum(bool(found.levels) for found in candidates(sheet.table)), matched
 
 
 def _best_sheet(source: Source, matrix: Matrix, log: Log) -> SampleSheet:
@@ -173,6 +179,16 @@ def _sheet_beside(source: Source, matrix: Matrix, log: Log) -> SampleSheet | Non
     sheets = _readable_sheets(source, parts, matrix.sample_ids or [], log)
     fitting = [sheet for sheet in sheets if all(_fit(sheet, matrix))]
     return max(fitting, key=lambda sheet: _fit(sheet, matrix), default=None)
+
+
+def _groups_from_ids(matrix: Matrix, log: Log) -> pd.DataFrame:
+    """Ids such as tumour_1 and normal_1 are often all that says which sample is which."""
+    groups = [re.sub(r"[\W_]*(rep)?[\W_]*\d+$", "", name) for name in matrix.sample_ids or []]
+    sizes = Counter(groups)
+    if not 2 <= len(sizes) <= 10 or min(sizes.values()) < 2 or "" in sizes:
+        return matrix.samples
+    log.note(f"The samples have no annotation, so their ids were made into one, 'group': {listing(sizes)}.")
+    return pd.DataFrame({"group": groups}, dtype=object)
 
 
 def _side_by_side(own: pd.DataFrame, joined: pd.DataFrame, log: Log) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def facts_among_samples(names: Sequence[str], values: np.ndarray, numeric: np.nd
         j
         for j in map(int, np.flatnonzero(numeric))
         if words.is_gene_fact(names[j])
-        or is_counter(values[:, j])
+        or (is_counter(values[:, j]) and stems.count(stems[j]) == 1)
         or (j in strays and whole[j])
         or (few_whole and whole[j] and stems.count(stems[j]) == 1 and not fractional[:j].any())
     ]
@@ -64,24 +64,34 @@ def facts_among_genes(names: Sequence[str], values: np.ndarray, numeric: np.ndar
         (whole & numeric).sum() / 2
     )
     gene_like = np.array([words.is_gene_like(name) for name in names])
-    named_as_genes = gene_like[places].sum() >= 0.7 * len(places)
+    if sum(names[j].isupper() for j in places) >= 0.7 * len(places):  # then Sick is a word, not a mouse gene
+        gene_like &= [not (name.istitle() and name.isalpha() and len(name) > 1) for name in names]
+    named_as_genes = gene_like[places].sum() >= (0.95 if wide else 0.7) * len(places)
+    few_whole_genes = (whole & numeric & gene_like).sum() <= 3 + sum(map(words.is_clinical, names[:_EDGE]))
+    # A word that most of the measurements share, as in ESR1_score, says nothing about any one of them.
+    measured = np.flatnonzero(fractional & numeric)[:_WIDE]
+    shared_word = sum(words.is_clinical(names[j]) for j in measured) > max(5, 0.8 * len(measured))
     strays = _strays(names, numeric)
 
     def is_fact(rank: int, j: int) -> bool:
-        name = names[j]
+        name, column = names[j], values[:, j]
         if wide and _EDGE <= rank < len(places) - _EDGE:
             return not gene_like[j] and words.is_clinical(name, wholly=True)
-        if words.is_clinical(name) or (is_counter(values[:, j]) and not gene_like[j]):
+        if words.is_clinical(name, wholly=shared_word and fractional[j]) or (is_counter(column) and not gene_like[j]):
             return True
-        column = values[:, j]
+        if words.GENE_ID.match(name) or name.isdigit():
+            return False
         levels = np.unique(column[np.isfinite(column)])
-        codes = len(levels) > 1 and bool(np.all(levels == np.round(levels)))
-        if gene_like[j]:
-            at_end = rank in (0, len(places) - 1) and not wide and not words.GENE_ID.match(name)
+        codes = len(column) > 3 and len(levels) > 1 and bool(np.all(levels == np.round(levels)))
+        binary = codes and len(levels) == 2
+        if gene_like[j]:  # ER or HER2 may be a status as well as a gene
             few = codes and len(levels) <= min(5, len(column) / 2)
-            return few and (whole_is_odd or (at_end and len(levels) == 2))
-        plain_words = not any(map(str.isdigit, name)) and named_as_genes and not wide
-        binary = len(levels) == 2 and len(column) > 3 and (not wide or name.lower() == "y")
-        return (codes and (whole_is_odd or binary)) or (plain_words and (name.islower() or j in strays))
+            return (few and whole_is_odd and few_whole_genes) or (binary and name in ("ER", "PR"))
+        if (codes and whole_is_odd) or (binary and (not wide or name.lower() == "y")):
+            return True
+        plain_words = len(name) > 2 and not any(map(str.isdigit, name))
+        if j in strays:
+            return plain_words and (named_as_genes or not name.isalpha())
+        return plain_words and named_as_genes and name.islower()
 
     return [j for rank, j in enumerate(map(int, places)) if is_fact(rank, j)]

@@ -136,7 +136,8 @@ def _join_by_id(ids: list[str], sheet: SampleSheet, log: Log) -> pd.DataFrame:
         f"of the sample sheet, {METHODS[method]}."
     )
     if lacking:
-        log.note(f"Not in the sample sheet, and so without its annotations: {listing(lacking)}.")
+        report = log.warn if len(lacking) > len(ids) / 2 else log.note
+        report(f"Not in the sample sheet, and so without its annotations: {listing(lacking)}.")
     used = set(found.values())
     if spare := [name for name in dict.fromkeys(sheet.ids[column]) if name and name not in used]:
         log.note(f"In the sample sheet but not in the matrix: {listing(spare)}.")

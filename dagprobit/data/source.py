@@ -138,10 +138,9 @@ def _stream(source: Source, stack: ExitStack) -> IO[bytes]:
 def _spool(name: str, stream: IO[bytes], stack: ExitStack) -> File:
     """Counts while it copies, since the size that a packed file declares can be wrong."""
     copy = stack.enter_context(tempfile.SpooledTemporaryFile(16 * _CHUNK))  # noqa: SIM115
-    with stream:
-        while chunk := stream.read(_CHUNK):
-            require_size(name, copy.tell() + len(chunk))
-            copy.write(chunk)
+    while chunk := stream.read(_CHUNK):
+        require_size(name, copy.tell() + len(chunk))
+        copy.write(chunk)
     return File(name, copy)
 
 

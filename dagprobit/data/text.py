@@ -10,6 +10,7 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
+from dagprobit.data.cells import is_number
 from dagprobit.data.decisions import Log
 from dagprobit.data.grid import Row, Rows, is_comment
 from dagprobit.data.source import File
@@ -37,7 +38,15 @@ _FOREIGN = {
 }
 _CHUNK = 1 << 22
 _LONGEST_LINE = 20_000_000
+_MOST_LINES = 5_000_000
 _MOST_LINES_IN_A_CELL = 100
+_MIXED = "utf-8 with cp1252"
+_PLAIN = (
+    dict.fromkeys("\ufeff\u200b", "")
+    | {chr(0xFEE0 + ord(character)): character for character in "0123456789.-"}  # typed in full width
+    | {chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}  # see _MIXED
+)
+_NOT_PLAIN = re.compile(f"[{''.join(_PLAIN)}]")
 
 
 def text_rows(file: File, log: Log) -> Rows:
@@ -51,7 +60,8 @@ def text_rows(file: File, log: Log) -> Rows:
 
 def _chunks(file: File, encoding: str) -> Iterator[str]:
     """Decoded text in which every kind of line end is a newline."""
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
+    codec, errors = ("utf-8", "surrogateescape") if encoding == _MIXED else (encoding, "strict")
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(codec)(errors), translate=True)
     position, size = 0, 1 << 16
     # Each pass keeps its own position, so that several can share the stream.
     while file.stream.seek(position) is not None and (chunk := file.stream.read(size)):
@@ -63,7 +73,9 @@ def _chunks(file: File, encoding: str) -> Iterator[str]:
 def _lines(file: File, encoding: str) -> Iterator[str]:
     rest = ""
     for chunk in _chunks(file, encoding):
-        *lines, rest = (rest + chunk.replace("\ufeff", "").replace("\u200b", "")).split("\n")
+        if not chunk.isascii():
+            chunk = _NOT_PLAIN.sub(lambda found: _PLAIN[found[0]], chunk)
+        *lines, rest = (rest + chunk).split("\n")
         yield from lines
         if len(rest) > _LONGEST_LINE:
             raise InputError(f"{file.name} has a line of over {_LONGEST_LINE:,} characters. Bring a table of rows.")
@@ -76,9 +88,12 @@ def _survey(file: File, encoding: str) -> tuple[int, bool]:
     for chunk in _chunks(file, encoding):
         if "\0" in chunk.rstrip("\0") or len(re.findall("[\x01-\x08\x0e-\x19]", chunk[:4096])) > 8:
             raise InputError(
-                f"{file.name} is damaged, or is not text, Excel or .h5ad. Save the table as CSV or Excel and try again."
+                f"{file.name} holds binary data: it is damaged, or is not text, Excel or .h5ad. "
+                "Save the table as CSV or Excel and try again."
             )
         count, last = count + chunk.count("\n"), chunk[-1:] or last
+        if count > _MOST_LINES:
+            raise InputError(f"{file.name} has more than the limit of {_MOST_LINES:,} lines. Keep fewer rows in it.")
     return count, last == "\n"
 
 
@@ -96,6 +111,9 @@ def _legacy_encoding(file: File) -> str:
     """Detectors do poorly on a few accents among digits, so Western Windows is preferred where it reads as words."""
     words = re.findall(rb"[^\t\r\n,;]*[\x80-\xff][^\t\r\n,;]*", b"\n".join(file.head(_CHUNK).split(b"\n")[:5000]))
     sample = b" ".join(dict.fromkeys(words))
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
+        return _MIXED  # a UTF-8 file that was later edited in a Windows code page
     if re.search(rb"[A-Za-z][\x80-\x8f\x9f][a-z]", sample):
         return "mac_roman"
     if re.search(rb"[\x80-\xff]{4}", sample) and (best := from_bytes(sample, cp_isolation=[*_ENCODINGS[2:]]).best()):
@@ -114,7 +132,7 @@ def _choose_encoding(file: File, log: Log) -> tuple[str, int, bool]:
 
     for encoding in attempts():
         try:
-            "".encode(encoding)  # refuses codecs, such as zip, that are not for text
+            "".encode("utf-8" if encoding == _MIXED else encoding)  # refuses codecs, such as zip, that are not for text
             count, finished = _survey(file, encoding)
         except LookupError:
             raise InputError(f"There is no text encoding '{given}'. Try one of {', '.join(_ENCODINGS)}.") from None
@@ -139,10 +157,24 @@ def _choose_separator(lines: Iterator[str], log: Log) -> str:
     if str(log.given("separator")) in names:
         log.overrides[log.option("separator")] = names[log.given("separator")]
     guess = names.get(declared[1]) if declared else None
-    guess = guess or max(SEPARATORS, key=lambda name: _regularity(sample, SEPARATORS[name]))
+    guess = guess or _guess_separator(sample)
     name = log.choose("separator", guess, list(SEPARATORS))
     log.note(f"Cells are separated by {name}s.")
     return SEPARATORS[name]
+
+
+def _guess_separator(lines: list[str]) -> str:
+    scores = {name: _regularity(lines, mark) for name, mark in SEPARATORS.items()}
+    space = scores.pop("space")
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] < 0.7:
+        return "space" if space > scores[best] else best
+
+    def numbers(name: str) -> int:
+        return sum(is_number(cell.strip()) for _, cells in split_rows(lines[:8], SEPARATORS[name]) for cell in cells)
+
+    # Names hold spaces too. Spaces separate only if they free more numbers, as they do around decimal commas.
+    return "space" if space > scores[best] and numbers("space") > numbers(best) else best
 
 
 def _regularity(lines: list[str], separator: str) -> float:
@@ -156,7 +188,7 @@ def _regularity(lines: list[str], separator: str) -> float:
         return 2.0  # unlike the others, a tab is hardly ever part of a cell
     usual, count = split.most_common(1)[0]
     regular = (count + widths.count(usual - 1) / 2 * (usual > 2)) / len(widths)
-    return (share + regular / 2) * (0.97 if separator == " " else 1)
+    return share + regular / 2
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
@@ -178,6 +210,10 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
             line = line.strip()
         if '"' not in line:
             yield number, line.split() if separator == " " else line.split(separator)
+            continue
+        name, ended, others = line[1:].partition('"' + separator)
+        if line[0] == '"' and ended and line.count('"') == 2 and separator != " ":  # R and GEO quote only the name
+            yield number, [name, *others.split(separator)]
             continue
         for escape in ("\\", None) if re.search(r'\\"[^\t,;]|\\""', line) else (None,):  # R's write.table escapes so
             reader = csv.reader(

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.cells import annotations
+from dagprobit.data.cells import annotations, tidy
 from dagprobit.data.decisions import Log
 from dagprobit.data.grid import Grid, Row, Rows, extent
 from dagprobit.data.matrix import Matrix, expression_values
@@ -32,7 +32,7 @@ def read_annotations(rows: Rows) -> pd.DataFrame:
         if cells[0].strip() == _BEGIN:
             break
         if cells[0].startswith("!Sample_"):
-            lines.append((cells[0].strip().removeprefix("!Sample_"), [cell.strip() for cell in cells[1:]]))
+            lines.append((cells[0].strip().removeprefix("!Sample_"), list(map(tidy, cells[1:]))))
     count = extent(dict(lines).get("geo_accession", []))
     traits: dict[str, list[str]] = {}
     fields: dict[str, list[str]] = {}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dagprobit.data import roles
 from dagprobit.data import vocabulary as words
-from dagprobit.data.cells import MISSING, annotations
+from dagprobit.data.cells import MISSING, annotations, is_number
 from dagprobit.data.decisions import Log
 from dagprobit.data.grid import Grid, Rows
 from dagprobit.data.header import find_table
@@ -36,7 +36,10 @@ class _Table:
         numbers, texts = self.is_number.sum(axis=0), grid.is_word.sum(axis=0)
         # A named column without any value is a gene or sample that was not measured.
         self.numeric = (numbers >= texts) & ((numbers > 0) | np.array([bool(name) for name in grid.header]))
-        self.text = [int(j) for j in np.flatnonzero(numbers < texts)]
+        for j in np.flatnonzero(self.numeric[:-2] & (numbers < texts)[1:-1] & self.numeric[2:]) + 1:
+            # Numbers with the other decimal mark amid the rest: let them be reported, not filed away as text.
+            self.numeric[j] = all(map(is_number, grid.cells(np.flatnonzero(grid.is_word[:, j])[:50], j)))
+        self.text = [int(j) for j in np.flatnonzero((numbers < texts) & ~self.numeric)]
         if not numbers.any():
             raise InputError(
                 f"Found no numbers in {grid.name}, whose columns are {listing((n[:30] for n in grid.labels), 5)}. "
@@ -63,9 +66,15 @@ class _Table:
             if j in self.text:
                 if self._variety(j) >= (0.3 if named else variety) and (named or j < 4):
                     return j
+            elif name and j + 1 < len(grid.header) and words.stem(name) == words.stem(grid.header[j + 1]):
+                continue  # V1 before V2 is one of a series of measurements
             elif roles.is_counter(values) and (named or j == 0):
                 fallback = j if fallback is None else fallback
-            elif named and self._variety(j) > 0.5 and (j == 0 or np.all(values == np.round(values))):
+            elif (
+                named
+                and self._variety(j) > 0.5
+                and (not np.any(values > np.floor(values)) or words.is_sample_header(name) or not name)
+            ):
                 return j
         return fallback
 
@@ -83,7 +92,7 @@ class _Table:
         return column
 
     def _text_rows(self, columns: np.ndarray) -> np.ndarray:
-        return self.grid.is_word[:, columns].sum(axis=1) > self.is_number[:, columns].sum(axis=1)
+        return self.grid.is_word[:, columns].sum(axis=1) > 9 * self.is_number[:, columns].sum(axis=1)
 
     def choose_orientation(self, known: Known | None) -> str:
         guess, reason = self._guess_orientation(known)
@@ -110,21 +119,22 @@ class _Table:
                 return IN_ROWS if above_share > beside_share else IN_COLUMNS, "the ids in the sample sheet"
         others = [j for j in range(len(grid.header)) if j != ids and not words.is_gene_fact(grid.header[j])]
         edges = [j for j in others if j < 30 or j >= len(grid.header) - 30]
-        two_levels = [j for j in edges if len(grid) > 3 and len(set(grid.column(j)) - {"", "NA"}) == 2]
-        plain = [
-            j
-            for j in two_levels
-            if not words.is_gene_like(grid.header[j]) and words.stem(grid.header[j]) == grid.header[j]
-        ]
-        clinical = any(words.is_clinical(grid.header[j], wholly=True) for j in edges if self._variety(j) < 0.5)
+        top = np.arange(min(len(grid), 1000))
+        levels = {grid.header[j]: len(set(grid.cells(top, j)) - {"", "NA"}) for j in edges if len(top) > 3}
+        has_outcome = any(
+            (count == 2 and words.stem(name) == name and not words.is_gene_like(name))
+            or (1 < count <= min(10, len(top) / 2) and words.is_clinical(name))
+            for name, count in levels.items()
+        )
         described = self._text_rows(columns).any() or any(words.is_clinical(name, wholly=True) for name in down[:5])
         # Positive evidence speaks for genes in rows.
         evidence = {
             f"the heading '{corner}'": 3 * words.is_gene_header(corner) - 0.5 * words.is_sample_header(corner),
             "the look of the names": 2 * (words.gene_likeness(down) - words.gene_likeness(across)),
-            "a column that looks like an outcome": -2.0 * (clinical or bool(plain)),
+            "a column that looks like an outcome": -2.0 * has_outcome,
             "a row that describes the samples": 1.5 * described,
             "the columns that describe genes": 1.5 * any(words.is_gene_fact(name) for name in grid.header[1:12]),
+            "the repeats among the column names": 3.0 * (all(across) and len(set(across)) < len(across) / 2),
             "the lack of a column of names": -2.0 * (ids is None),
             "the table's shape": 1.5 * np.sign(len(grid) - len(columns)) * (max(len(grid), len(columns)) >= 1000),
         }
