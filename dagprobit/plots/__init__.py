@@ -1,0 +1,52 @@
+"""Posterior in, Plotly figure out.
+
+    edge_heatmap(posterior, most=40)                    edge probabilities, parent by child, clustered
+    network_graph(posterior, threshold=0.5, focus=None, most=50)
+                                                        the median-probability DAG. `focus` is a gene (with its
+                                                        neighbours and paths to the outcome) or the outcome's name
+                                                        (with its ancestors). A node's `customdata` is its name
+    effect_boxplots(posterior, most=30)                 the paper's boxplots
+    risk_differences(posterior, most=30)                ranked, with intervals; `customdata` is the gene
+    effect_curve(posterior, gene)                       with its band and the observed levels
+    traces(posterior)                                   log posterior, edges and threshold of each chain
+    chain_agreement(posterior)                          edge probabilities, chain against chain
+    live_trace(progress.trace)                          chains × points, an array or nested lists; may be empty
+    compare_edges(first, second, names=("A", "B"))      two runs, on the genes that they share
+    compare_effects(first, second, names=("A", "B"), most=20)
+    class_counts(outcome, event="1", control="0")       from `Dataset.prepare`, before there is a run
+    gene_distributions(genes, outcome, event="1", control="0", most=30)
+
+Each figure carries its title, its height, a line on what is hidden, and a warning if the run did not converge. Names
+are escaped. `describe(figure)` gives these texts, and a `caption` that says how to read the figure, as plain text.
+
+The colours suit light and dark pages alike and the background is transparent, so `st.plotly_chart(figure)` follows
+Streamlit's theme by itself. Elsewhere `themed(figure, "dark")` sets the text and background. Plotly's own `config`
+for all figures is `CONFIG`. A new figure starts from `style.new_figure` and ends with `style.finish`.
+"""
+
+from dagprobit.plots.checks import chain_agreement, live_trace, traces
+from dagprobit.plots.comparison import compare_edges, compare_effects
+from dagprobit.plots.effects import effect_boxplots, effect_curve, risk_differences
+from dagprobit.plots.graph import network_graph
+from dagprobit.plots.heatmap import edge_heatmap
+from dagprobit.plots.samples import class_counts, gene_distributions
+from dagprobit.plots.style import CONFIG, Description, describe, themed
+
+__all__ = [
+    "CONFIG",
+    "Description",
+    "chain_agreement",
+    "class_counts",
+    "compare_edges",
+    "compare_effects",
+    "describe",
+    "edge_heatmap",
+    "effect_boxplots",
+    "effect_curve",
+    "gene_distributions",
+    "live_trace",
+    "network_graph",
+    "risk_differences",
+    "themed",
+    "traces",
+]

@@ -1,0 +1,221 @@
+"""The median-probability DAG, drawn in layers with the outcome at the bottom."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import plotly.graph_objects as go
+
+from dagprobit.data.names import counted
+from dagprobit.errors import listing
+from dagprobit.plots import style
+from dagprobit.plots.layers import Layout, layered
+from dagprobit.posterior import Posterior
+
+# In pixels, for a figure of the usual width.
+WIDTH = 860
+NODE_HEIGHT = 26
+LAYER_HEIGHT = 84
+ARROW = 10
+LETTER_WIDTH = 8.4
+
+EDGES_PER_GENE = 3  # with more, no edge can be followed by eye
+GENE_FILL, FOCUS_FILL, OUTCOME_FILL = "#EEF1F5", "#A8E0D2", "#F6C860"
+KINDS = {
+    "raises": ("Raises", style.RAISES),
+    "lowers": ("Lowers", style.LOWERS),
+    "open": ("Direction open", style.NEUTRAL),
+    "unsigned": ("Sign unknown", style.NEUTRAL),
+}
+Edge = tuple[str, str]
+
+
+def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | None = None, most: int = 50) -> go.Figure:
+    """The edges above `threshold`, and the links above it whose direction is open.
+
+    `focus` keeps a gene with its neighbours and its paths to the outcome or, given the outcome's name, the outcome's
+    ancestors. Of more than `most` genes, those nearest to the focus or the outcome are shown.
+    """
+    outcome, dag = str(posterior.outcome.name), posterior.median_dag(threshold)
+    if focus is not None and (focus := str(focus)) != outcome:
+        posterior.problem.gene_index(focus)
+    graph, notes = _shown(dag, outcome, focus, style.checked_most(most))
+    if dropped := dag.graph["dropped"]:
+        notes.append(f"Left out to break cycles: {listing((f'{a} → {b}' for a, b, _ in dropped), 4)}.")
+    widths = {node: max(48, 18 + LETTER_WIDTH * len(style.shorten(node))) for node in graph}
+    layout = layered(graph, widths, WIDTH, outcome)
+    direct = posterior.edge_probabilities()[outcome]
+    fills = {node: OUTCOME_FILL if node == outcome else FOCUS_FILL if node == focus else GENE_FILL for node in graph}
+    hovers = {
+        node: f"<b>{style.escape(node)}</b><br>"
+        + ("The outcome" if node == outcome else f"Acts directly on {style.escape(outcome)}: {direct[node]:.2f}")
+        for node in graph
+    }
+    figure = style.new_figure(_edges(graph, layout, widths) + _nodes(layout, widths, fills, hovers) + _key(graph))
+    bottom = layout.nodes[outcome][1] * LAYER_HEIGHT
+    figure.update_layout(
+        xaxis={"visible": False, "range": [0, layout.width]},
+        yaxis={"visible": False, "range": [bottom + NODE_HEIGHT, -NODE_HEIGHT]},
+        legend={"itemclick": False, "itemdoubleclick": False},
+        showlegend=bool(graph.edges),
+    )
+    subject = (
+        "Network" if focus is None else f"{'Upstream of' if focus == outcome else 'Around'} {style.shorten(focus)}"
+    )
+    return style.finish(
+        figure,
+        f"{subject}: edges with probability above {threshold:g}",
+        "An arrow runs from a gene to what it acts on directly: orange if more of the gene means more of its target, "
+        "blue if less, and thicker the more probable. A grey line without a head joins two genes that are probably "
+        "linked, in a direction that the data leave open. A dotted arrow was assumed, not learned.",
+        height=bottom + 2 * NODE_HEIGHT + (50 if graph.edges else 10),
+        notes=notes,
+        runs=[posterior],
+    )
+
+
+def _shown(dag: nx.DiGraph, outcome: str, focus: str | None, most: int) -> tuple[nx.DiGraph, list[str]]:
+    """The part to draw, in which open links point whichever way closes no cycle, and notes on the rest."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from(dag)
+    for a, b, edge in dag.edges(data=True):
+        kind = "unsigned" if np.isnan(edge["weight"]) else "raises" if edge["weight"] > 0 else "lowers"
+        graph.add_edge(a, b, kind=kind, **edge)
+    for a, b, either in dag.graph["undirected"]:
+        a, b = (b, a) if nx.has_path(graph, b, a) else (a, b)
+        graph.add_edge(a, b, kind="open", probability=either, assumed=False)
+
+    upstream, total = nx.ancestors(dag, outcome), len(dag) - 1
+    if focus is None:
+        wanted, reason = {node for node in graph if graph.degree(node)}, "no such edge"
+    elif focus == outcome:
+        wanted, reason = upstream, "no path of such arrows to the outcome"
+    else:
+        wanted = {focus, *nx.all_neighbors(graph, focus), *(nx.descendants(dag, focus) & upstream)}
+        reason = f"neither an edge with {focus} nor a place on its paths to the outcome"
+    wanted -= {outcome}
+    notes = [f"Not drawn: {counted(total - len(wanted), 'gene')} with {reason}."] if len(wanted) < total else []
+    if len(wanted) > most:
+        nearest = _nearest_first(graph, focus or outcome)
+        notes.append(
+            f"Showing {most:,} of the {len(wanted):,} linked genes, those nearest to {focus or outcome} first; "
+            f"{len(wanted) - most:,} hidden."
+        )
+        wanted = set([node for node in nearest if node in wanted][:most])
+    graph.remove_nodes_from([node for node in dag if node not in wanted and node != outcome])
+    ranked = sorted(graph.edges, key=lambda edge: (outcome not in edge, -graph.edges[edge]["probability"]))
+    if weakest := ranked[EDGES_PER_GENE * most :]:
+        graph.remove_edges_from(weakest)
+        notes.append(f"Hidden: the weakest {counted(len(weakest), 'edge')}.")
+    return graph, notes
+
+
+def _nearest_first(graph: nx.DiGraph, centre: str) -> list[str]:
+    """Outwards from the centre, then through the other components from their hubs, the largest first."""
+    links, order = graph.to_undirected(), []
+    for part in sorted(nx.connected_components(links), key=lambda part: (centre not in part, -len(part), min(part))):
+        order += list(nx.bfs_tree(links, centre if centre in part else max(sorted(part), key=links.degree)))
+    return order
+
+
+def _ports(layout: Layout, widths: dict[str, float], end: int) -> dict[Edge, float]:
+    """Where each edge leaves its parent (`end` 0) or meets its child (1), spread so that arrowheads stay apart."""
+    by_node = defaultdict(list)
+    for edge, route in layout.routes.items():
+        by_node[edge[end]].append((route[-2 if end else 1][0], edge))
+    ports = {}
+    for node, edges in by_node.items():
+        step = min(14, (widths[node] - 12) / len(edges))
+        for i, (_, edge) in enumerate(sorted(edges)):
+            ports[edge] = layout.nodes[node][0] + step * (i - (len(edges) - 1) / 2)
+    return ports
+
+
+def _curve(xs: list[float], first_layer: int, gap: float) -> np.ndarray:
+    """Points × 2 of a line that runs straight down through each layer and bends only between them."""
+    t = np.linspace(0, 1, 15)[:, None]
+    bernstein = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    parts = []
+    for i, (start, end) in enumerate(pairwise(xs)):
+        top = (first_layer + i) * LAYER_HEIGHT + NODE_HEIGHT / 2
+        bottom = top + LAYER_HEIGHT - NODE_HEIGHT - (gap if i == len(xs) - 2 else 0)
+        middle = (top + bottom) / 2
+        parts.append(bernstein @ [(start, top), (start, middle), (end, middle), (end, bottom)])
+    return np.vstack(parts).round(1)
+
+
+def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[dict[str, Any]]:
+    """A trace for each look of a line, since one for each edge would make a large figure slow."""
+    starts, ends = _ports(layout, widths, 0), _ports(layout, widths, 1)
+    lines: dict[tuple[str, float, bool], list[tuple[Any, Any, Any]]] = defaultdict(list)
+    heads = []
+    for (a, b), route in layout.routes.items():
+        edge = graph.edges[a, b]
+        colour, directed = KINDS[edge["kind"]][1], edge["kind"] != "open"
+        points = _curve([starts[a, b], *(x for x, _ in route[1:-1]), ends[a, b]], route[0][1], ARROW * 0.8 * directed)
+        hover = f"<b>{style.escape(a)} {'→' if directed else '—'} {style.escape(b)}</b><br>"
+        hover += "Assumed, not learned" if edge["assumed"] else f"Probability {edge['probability']:.2f}"
+        if edge["kind"] != "unsigned":
+            hover += f"<br>Coefficient {edge['weight']:+.3g}" if directed else " of a link in either direction"
+        look = (colour, _line_width(edge["probability"]), bool(edge["assumed"]))
+        lines[look] += [*((x, y, hover) for x, y in points.tolist()), (None, None, None)]
+        if directed:
+            heads.append((points[-1, 0], points[-1, 1] + 1.5, colour))
+    traces = []
+    for (colour, width, assumed), rows in lines.items():
+        x, y, text = zip(*rows, strict=True)
+        line = {"color": colour, "width": width, "dash": "dot" if assumed else "solid"}
+        traces.append(_trace(x=x, y=y, mode="lines", line=line, hovertext=text, hoverinfo="text"))
+    if heads:
+        x, y, colours = zip(*heads, strict=True)
+        marker = {"symbol": "triangle-down", "size": ARROW + 1, "color": colours, "line": {"width": 0}}
+        traces.append(_trace(x=x, y=y, mode="markers", marker=marker))
+    return traces
+
+
+def _line_width(probability: float) -> float:
+    return round(4 * (0.6 + 3 * probability**2)) / 4
+
+
+def _nodes(
+    layout: Layout, widths: dict[str, float], fills: dict[str, str], hovers: dict[str, str]
+) -> list[dict[str, Any]]:
+    angles, radius = np.linspace(0, 2 * np.pi, 20, endpoint=False) + np.pi / 20, 6
+    outlines: dict[str, list[Any]] = defaultdict(list)
+    for node, (x, layer) in layout.nodes.items():
+        across = x + np.sign(np.cos(angles)) * (widths[node] / 2 - radius) + radius * np.cos(angles)
+        down = layer * LAYER_HEIGHT + np.sign(np.sin(angles)) * (NODE_HEIGHT / 2 - radius) + radius * np.sin(angles)
+        corners = np.column_stack([across, down]).round(1).tolist()
+        outlines[fills[node]] += [*corners, corners[0], (None, None)]
+    traces = []
+    for fill, outline in outlines.items():
+        xs, ys = zip(*outline, strict=True)
+        line = {"color": style.NEUTRAL, "width": 1}
+        traces.append(_trace(x=xs, y=ys, mode="lines", fill="toself", fillcolor=fill, line=line))
+    labels = _trace(
+        x=[x for x, _ in layout.nodes.values()],
+        y=[layer * LAYER_HEIGHT for _, layer in layout.nodes.values()],
+        mode="markers+text",
+        marker={"size": NODE_HEIGHT, "color": style.CLEAR},  # something to point at
+        text=[style.label(node) for node in layout.nodes],
+        textfont={"color": style.INK, "size": max(7, round(12 * WIDTH / layout.width))},
+        customdata=list(layout.nodes),
+        hovertext=[hovers[node] for node in layout.nodes],
+        hoverinfo="text",
+    )
+    return [*traces, labels]
+
+
+def _key(graph: nx.DiGraph) -> list[dict[str, Any]]:
+    edges = [edge for _, _, edge in graph.edges(data=True)]
+    kinds = {edge["kind"] for edge in edges}
+    entries = [(name, {"color": colour, "width": 2.5}) for kind, (name, colour) in KINDS.items() if kind in kinds]
+    if any(edge["assumed"] for edge in edges):
+        entries.append(("Assumed, not learned", {"color": style.NEUTRAL, "width": 2.5, "dash": "dot"}))
+    return [_trace(x=[None], y=[None], mode="lines", name=name, line=line, showlegend=True) for name, line in entries]
+
+
+def _trace(**properties: Any) -> dict[str, Any]:
+    return {"type": "scatter", "showlegend": False, "hoverinfo": "skip"} | properties

@@ -1,0 +1,111 @@
+"""The edge probabilities as a heatmap."""
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from dagprobit.plots import style
+from dagprobit.posterior import Posterior
+
+SCALE = [[0, style.translucent(style.PROBABILITY, 0.04)], [1, style.translucent(style.PROBABILITY, 1)]]
+MOST_WITH_NUMBERS = 12
+OUTCOME_WEIGHT = 10  # a gene that may act on the outcome is kept before one that is surely linked to other genes
+
+
+def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
+    """Parent by child, linked genes side by side, and the outcome in a column of its own."""
+    probabilities, names = posterior.edge_probabilities().to_numpy(), posterior.problem.names
+    outcome = len(names) - 1
+    genes = _clustered(probabilities, _strongest(probabilities, style.checked_most(most)))
+    size, required = len(genes), set(posterior.settings.required)
+
+    def hover(parent: int, child: int) -> str:
+        if parent == child:
+            return style.escape(names[parent])
+        a, b = style.escape(names[parent]), style.escape(names[child])
+        forward, back = probabilities[parent, child], probabilities[child, parent]
+        text = f"<b>{a} → {b}: {forward:.2f}</b>{' (assumed)' * ((names[parent], names[child]) in required)}"
+        return text if child == outcome else f"{text}<br>{b} → {a}: {back:.2f}<br>Either: {min(forward + back, 1):.2f}"
+
+    def block(children: list[int], edges: list[float], **more: object) -> go.Heatmap:
+        return go.Heatmap(
+            z=probabilities[np.ix_(genes, children)].round(4),
+            x=edges,
+            y=np.arange(size + 1) - 0.5,
+            hovertext=[[hover(parent, child) for child in children] for parent in genes],
+            hovertemplate="%{hovertext}<extra></extra>",
+            texttemplate="%{z:.2f}" if size <= MOST_WITH_NUMBERS else None,
+            textfont={"size": 12},
+            colorscale=SCALE,
+            zmin=0,
+            zmax=1,
+            xgap=1,
+            ygap=1,
+            **more,
+        )
+
+    apart = size + max(0.25, size / 40)
+    colorbar = {"title": {"text": "Probability", "side": "right"}, "thickness": 12, "len": 0.6, "outlinewidth": 0}
+    figure = style.new_figure(
+        [
+            block(genes, list(np.arange(size + 1) - 0.5), colorbar=colorbar),
+            block([outcome], [apart - 0.5, apart + 0.5], showscale=False),
+        ]
+    )
+    frame = {"color": style.OUTCOME, "width": 2}
+    figure.add_shape(type="rect", x0=apart - 0.5, x1=apart + 0.5, y0=-0.5, y1=size - 0.5, line=frame)
+    rows = {names[gene]: row for row, gene in enumerate(genes)}
+    columns: dict[str, float] = {**rows, names[outcome]: apart}
+    assumed = sorted((columns[b], rows[a]) for a, b in required if a in rows and b in columns)
+    if assumed:
+        x, y = np.transpose(assumed)
+        shift = 0.32 if size <= MOST_WITH_NUMBERS else 0  # clear of the number
+        marker = {"symbol": "diamond", "size": 7, "color": "white", "line": {"color": style.INK, "width": 1}}
+        figure.add_scatter(
+            x=x + shift, y=y, mode="markers", marker=marker, name="Assumed, not learned", hoverinfo="skip"
+        )
+    small = {"tickfont": {"size": 13 if size <= 20 else 11}}
+    across = style.name_axis(columns, downwards=False) | small
+    across["ticktext"][-1] = f"<b>{across['ticktext'][-1]}</b>"
+    across |= {
+        "tickvals": list(columns.values()),
+        "range": [-0.5, apart + 0.55],
+        "tickangle": -45 if size < 20 else -90,
+    }
+    figure.update_layout(
+        xaxis=across | {"title": "Child (acted on)"},
+        yaxis=style.name_axis(rows) | small | {"title": "Parent (acts)"},
+        showlegend=bool(assumed),
+    )
+    return style.finish(
+        figure,
+        "Probability of each edge",
+        "Each cell is the probability that the gene of its row acts directly on the gene of its column; the framed "
+        f"column is {names[outcome]}. Linked genes are placed side by side. Two half-shaded cells mirrored across "
+        "the diagonal are a link whose direction the data leave open.",
+        height=40 + style.rows_height(size, 18) + 30 * bool(assumed),
+        notes=style.hidden_note(size, outcome, "with the strongest links, those to the outcome first"),
+        runs=[posterior],
+    )
+
+
+def _strongest(probabilities: np.ndarray, most: int) -> list[int]:
+    """Take genes one by one, preferring those linked to a gene already taken, so that few rows are empty."""
+    links = (probabilities + probabilities.T)[:-1, :-1]
+    score = OUTCOME_WEIGHT * probabilities[:-1, -1] + links.max(axis=0) / 2
+    taken: list[int] = []
+    for _ in range(min(most, len(links))):
+        taken.append(int(score.argmax()))
+        score += links[taken[-1]]
+        score[taken[-1]] = -np.inf
+    return sorted(taken)
+
+
+def _clustered(probabilities: np.ndarray, genes: list[int]) -> list[int]:
+    if len(genes) < 3:
+        return genes
+    among = probabilities[np.ix_(genes, genes)]
+    distances = squareform(np.clip(1 - among - among.T, 0, 1), checks=False)
+    tree = hierarchy.linkage(distances, "average", optimal_ordering=True)
+    return [genes[leaf] for leaf in hierarchy.leaves_list(tree)]
