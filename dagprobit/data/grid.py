@@ -120,7 +120,7 @@ def _rectangular(rows: Rows, header: list[str], body: Iterable[Row], log: Log, p
             )
         lone = width > 2 and extent(cells) == 1 and (" " in cells[0].strip() or (length == 1 and rows.finished))
         remark = is_comment(cells[0]) and (length != width or extent(cells) == 1)
-        dashes = not cells[0].strip() and not "".join(cells).strip("- ")
+        dashes = not cells[0].strip("- ") and not "".join(cells).strip("- ")
         if lone or remark or dashes or (cells[-1].strip() == header[-1] and list(map(tidy, cells)) == header):
             skipped.append(line)
             continue

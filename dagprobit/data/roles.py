@@ -64,12 +64,12 @@ def facts_among_genes(names: Sequence[str], values: np.ndarray, numeric: np.ndar
         (whole & numeric).sum() / 2
     )
     gene_like = np.array([words.is_gene_like(name) for name in names])
-    if sum(names[j].isupper() for j in places) >= 0.7 * len(places):  # then Sick is a word, not a mouse gene
+    if sum(names[j].isupper() for j in places.tolist()) >= 0.7 * len(places):  # then Sick is a word, not a mouse gene
         gene_like &= [not (name.istitle() and name.isalpha() and len(name) > 1) for name in names]
     named_as_genes = gene_like[places].sum() >= (0.95 if wide else 0.7) * len(places)
     few_whole_genes = (whole & numeric & gene_like).sum() <= 3 + sum(map(words.is_clinical, names[:_EDGE]))
     # A word that most of the measurements share, as in ESR1_score, says nothing about any one of them.
-    measured = np.flatnonzero(fractional & numeric)[:_WIDE]
+    measured = np.flatnonzero(fractional & numeric)[:_WIDE].tolist()
     shared_word = sum(words.is_clinical(names[j]) for j in measured) > max(5, 0.8 * len(measured))
     strays = _strays(names, numeric)
 

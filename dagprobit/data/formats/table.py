@@ -36,7 +36,7 @@ class _Table:
         numbers, texts = self.is_number.sum(axis=0), grid.is_word.sum(axis=0)
         # A named column without any value is a gene or sample that was not measured.
         self.numeric = (numbers >= texts) & ((numbers > 0) | np.array([bool(name) for name in grid.header]))
-        for j in np.flatnonzero(self.numeric[:-2] & (numbers < texts)[1:-1] & self.numeric[2:]) + 1:
+        for j in map(int, np.flatnonzero(self.numeric[:-2] & (numbers < texts)[1:-1] & self.numeric[2:]) + 1):
             # Numbers with the other decimal mark amid the rest: let them be reported, not filed away as text.
             self.numeric[j] = all(map(is_number, grid.cells(np.flatnonzero(grid.is_word[:, j])[:50], j)))
         self.text = [int(j) for j in np.flatnonzero((numbers < texts) & ~self.numeric)]
