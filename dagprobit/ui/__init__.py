@@ -1,0 +1,20 @@
+"""The dashboard's parts. Every page sets itself up, since a direct visit skips `app.py`:
+
+    from dagprobit.ui import frame, widgets
+    from dagprobit.ui.text import escape
+
+    view = frame.result_page("What if")    # title, sidebar, not-converged banner; ends the page if there is no result
+    widgets.answer(sentence)               # plain text: it is escaped here
+    gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session")
+    figure = view.once(some_figure, gene)  # some_figure(view.posterior, gene), worked out once per run
+    widgets.chart(figure, "file_name")
+    with widgets.problems_shown():         # an InputError appears in place, and the page goes on
+        ...
+    text = progress.analysis_panel(view, "sensitivity", "Test the findings")   # start, progress, stop; the JSON or None
+    widgets.caveat()                       # once, at the foot of each result page
+
+Streamlit renders Markdown in labels, captions, messages and radio options: pass users' text through `escape`. The
+options of a selectbox or multiselect, and the cells of `st.dataframe`, are plain text already.
+
+A page is `pages/N_Name.py`, at the address `/Name`, and is listed in `navigation.PAGES`. Addresses never change.
+"""

@@ -1,0 +1,62 @@
+"""Two runs side by side."""
+
+import pandas as pd
+import streamlit as st
+
+from dagprobit import plots
+from dagprobit.data import TRANSFORMS
+from dagprobit.data.names import make_unique
+from dagprobit.model.priors import expected_edges
+from dagprobit.posterior import Posterior, sentences
+from dagprobit.runs import Record, StoredRun
+from dagprobit.ui import run_state, widgets
+from dagprobit.ui.view import view_of
+
+
+def show(listed: list[tuple[StoredRun, Record]]) -> None:
+    runs = {run.id: run for run, _ in listed if run.revision and not run.fit.status().is_active}
+    if len(runs) < 2:
+        st.caption("Once two runs have a result, you can compare them here.")
+        return
+    labels = _distinct({run.id: record.name for run, record in listed})
+    chosen = [
+        column.selectbox(label, runs, None, labels.__getitem__, key=label, persist_state="session")
+        for column, label in zip(st.columns(2), ("First run", "Second run"), strict=True)
+    ]
+    if not (chosen[0] and chosen[1]):
+        return
+    views, names = [view_of(runs[chosen[0]]), view_of(runs[chosen[1]])], (labels[chosen[0]], labels[chosen[1]])
+    for column, view in zip(st.columns(2), views, strict=True):
+        with column:
+            run_state.verdict(view)
+            st.text(view.once(sentences.effects_sentence))
+    first, second = (view.posterior for view in views)
+    st.dataframe(pd.DataFrame({"First run": _facts(first), "Second run": _facts(second)}))
+    effects, edges = plots.compare_effects(first, second, names), plots.compare_edges(first, second, names)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.chart(effects, "compared_effects")
+    with right:
+        widgets.chart(edges, "compared_edges")
+    widgets.caveat()
+
+
+def _distinct(names: dict[str, str]) -> dict[str, str]:
+    """A selectbox tells its options apart by their labels."""
+    return dict(zip(names, make_unique(names.values()), strict=True))
+
+
+def _facts(posterior: Posterior) -> dict[str, str]:
+    settings, (samples, genes) = posterior.settings, posterior.genes.shape
+    return {
+        "Event": sentences.event_label(posterior),
+        "Samples": f"{samples:,}, of which {int(posterior.outcome.sum()):,} events",
+        "Genes": f"{genes:,}",
+        "Transform": TRANSFORMS.get(posterior.preparation.get("prepare", {}).get("transform"), "Not recorded"),
+        "Expected number of links": f"{expected_edges(settings.edge_prior, genes):,.0f}",
+        "Prior a, g": f"{settings.a:g}, {settings.g:.3g}",
+        "Known biology": (
+            f"{len(settings.required):,} required, {len(settings.forbidden):,} forbidden, {len(settings.tiers)} tiers"
+        ),
+        "Sampler, seed": f"{settings.sampler}, {settings.seed}",
+    }

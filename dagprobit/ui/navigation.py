@@ -1,0 +1,65 @@
+"""The pages, and the run being viewed, whose id every link carries so that a refresh or a bookmark finds it again."""
+
+from pathlib import Path
+from typing import Any, NoReturn
+
+import streamlit as st
+
+from dagprobit import runs
+from dagprobit.resources import APP_FOLDER
+
+PAGES = {
+    "Home": ":material/home:",
+    "Data": ":material/table:",
+    "Run": ":material/play_circle:",
+    "Network": ":material/hub:",
+    "Effects": ":material/swap_vert:",
+    "What if": ":material/science:",
+    "Checks": ":material/fact_check:",
+    "Export": ":material/download:",
+    "My runs": ":material/folder_open:",
+}
+
+
+def script(page: str) -> Path | None:
+    if page == "Home":
+        return APP_FOLDER / "app.py"
+    return next((APP_FOLDER / "pages").glob(f"[0-9]_{page.replace(' ', '_')}.py"), None)
+
+
+def asked_id() -> str | None:
+    return st.query_params.get("run") or st.session_state.get("run")
+
+
+def current_run() -> runs.StoredRun | None:
+    """The run in the address, or else the last one viewed."""
+    run = runs.find(asked_id() or "")
+    if run:
+        view_run(run)
+    return run
+
+
+def view_run(run: runs.StoredRun | None) -> None:
+    if run is None:
+        st.session_state.pop("run", None)
+        st.query_params.pop("run", None)
+        return
+    st.session_state["run"] = run.id
+    st.session_state.setdefault("opened_runs", set()).add(run.id)
+    if st.query_params.get("run") != run.id:
+        st.query_params["run"] = run.id
+
+
+def _query(run: runs.StoredRun | None = None) -> dict[str, str]:
+    run_id = run.id if run else st.session_state.get("run")
+    return {"run": run_id} if run_id else {}
+
+
+def link(page: str, label: str | None = None, run: runs.StoredRun | None = None, **options: Any) -> None:
+    """A link to a page, for this run or else the current one. `label` is Markdown."""
+    if path := script(page):
+        st.page_link(path, label=label or page, query_params=_query(run), **{"icon": PAGES[page]} | options)
+
+
+def go(page: str, run: runs.StoredRun | None = None) -> NoReturn:
+    st.switch_page(script(page) or "app.py", query_params=_query(run))

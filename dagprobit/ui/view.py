@@ -1,0 +1,53 @@
+"""A run's result, loaded once and shared by all pages and visitors."""
+
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from dagprobit.posterior import Posterior
+from dagprobit.runs import StoredRun
+
+MOST_LOADED = 6
+MOST_KEPT = 128
+
+Result = TypeVar("Result")
+
+
+class View:
+    def __init__(self, run: StoredRun) -> None:
+        self.run, self.posterior = run, run.posterior()
+        self._kept = lru_cache(MOST_KEPT)(self._work_out)
+
+    def _work_out(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        return function(self.posterior, *arguments, **options)
+
+    def once(self, function: Callable[..., Result], *arguments: Hashable, **options: Hashable) -> Result:
+        """`function(posterior, *arguments, **options)`, remembered. The result is shared, so leave it unchanged.
+
+        The function is part of the key: pass one from a module, not a lambda or one that a page defines.
+        """
+        return self._kept(function, *arguments, **options)
+
+    @property
+    def genes(self) -> list[str]:
+        """The largest effect first."""
+        return list(self.once(Posterior.effects).index)
+
+    @property
+    def outcome(self) -> str:
+        return str(self.posterior.outcome.name)
+
+    def key(self, widget: str) -> str:
+        """A widget's key, so that a gene chosen for one run is not carried to another."""
+        return f"{widget}-{self.run.id}"
+
+
+def view_of(run: StoredRun) -> View:
+    return _loaded(str(run.folder), run.revision, run)
+
+
+@st.cache_resource(max_entries=MOST_LOADED, show_spinner="Opening the run…")
+def _loaded(folder: str, revision: tuple[int, int] | None, _run: StoredRun) -> View:
+    return View(_run)

@@ -1,0 +1,50 @@
+"""Starting a run, watching it, and going on with it."""
+
+from pathlib import PurePath
+
+import streamlit as st
+
+from dagprobit.ui import frame, navigation, preparing, progress, run_form, run_state, starting, widgets
+from dagprobit.ui.view import view_of
+
+run = frame.open_page("Run")
+prepared = st.session_state.get("prepared")
+
+if run is None:
+    if prepared is None:
+        starting.first_steps()
+        st.stop()
+    widgets.answer(f"Ready to run: {prepared.summary}.")
+    preparing.warnings(prepared)
+    name = f"{prepared.outcome.name} in {PurePath(prepared.record['source']).name.partition('.')[0]}"
+    run_form.show(prepared.genes, prepared.outcome, name, {}, prepared.key)
+    navigation.link("Data", "Back to the data")
+    st.stop()
+
+is_waiting = prepared and prepared.key not in st.session_state.get("started", ())
+if is_waiting and st.button("Set up a new run with what is on the Data page", icon=":material/add:"):
+    navigation.view_run(None)
+    st.rerun()
+
+status, is_own = run.fit.status(), frame.is_own(run)
+if status.is_active:
+    progress.fit_progress(run, is_own)
+    st.stop()
+
+run_state.ending(run, status)
+view = None
+if run.revision:
+    with widgets.problems_shown():
+        view = view_of(run)
+        run_state.verdict(view)
+is_unfinished = not view.posterior.diagnostics().converged if view else run.revision is None
+if is_own and is_unfinished:
+    run_state.continue_button(run, view)
+if view:
+    run_state.findings(view)
+
+with st.expander("Run again with other settings", icon=":material/replay:"), widgets.problems_shown():
+    st.caption("This starts a new run on the same data. The present one is kept, so that you can compare them.")
+    run_form.show(*run.data(), run.record().name, run.options(), run.id)
+if view:
+    widgets.caveat()

@@ -1,0 +1,26 @@
+"""How far each gene would move the risk."""
+
+import streamlit as st
+
+from dagprobit import plots
+from dagprobit.posterior import sentences
+from dagprobit.ui import frame, tables, widgets
+
+view = frame.result_page("Effects")
+widgets.answer(view.once(sentences.effects_sentence))
+
+most = widgets.how_many(len(view.genes), 30, view.key("most-effects"))
+ranked, spread = st.columns(2, gap="medium")
+with ranked:
+    widgets.chart(view.once(plots.risk_differences, most), "risk_differences")
+with spread:
+    widgets.chart(view.once(plots.effect_boxplots, most), "effect_boxplots")
+
+st.subheader("One gene", anchor=False)
+gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session", width=320)
+widgets.answer(view.once(sentences.gene_sentence, gene))
+widgets.chart(view.once(plots.effect_curve, gene), "effect_curve")
+
+st.subheader("All genes", anchor=False)
+tables.effects(view)
+widgets.caveat()
