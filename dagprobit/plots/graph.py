@@ -76,8 +76,8 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
     )
 
 
-def _shown(dag: nx.DiGraph, outcome: str, focus: str | None, most: int) -> tuple[nx.DiGraph, list[str]]:
-    """The part to draw, in which open links point whichever way closes no cycle, and notes on the rest."""
+def with_open_links(dag: nx.DiGraph) -> nx.DiGraph:
+    """A median DAG with a key of `KINDS` on each edge, and its open links pointing whichever way closes no cycle."""
     graph = nx.DiGraph()
     graph.add_nodes_from(dag)
     for a, b, edge in dag.edges(data=True):
@@ -86,7 +86,12 @@ def _shown(dag: nx.DiGraph, outcome: str, focus: str | None, most: int) -> tuple
     for a, b, either in dag.graph["undirected"]:
         a, b = (b, a) if nx.has_path(graph, b, a) else (a, b)
         graph.add_edge(a, b, kind="open", probability=either, assumed=False)
+    return graph
 
+
+def _shown(dag: nx.DiGraph, outcome: str, focus: str | None, most: int) -> tuple[nx.DiGraph, list[str]]:
+    """The part to draw, and notes on the rest."""
+    graph = with_open_links(dag)
     upstream, total = nx.ancestors(dag, outcome), len(dag) - 1
     if focus is None:
         wanted, reason = {node for node in graph if graph.degree(node)}, "no such edge"
@@ -159,7 +164,7 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
         hover += "Assumed, not learned" if edge["assumed"] else f"Probability {edge['probability']:.2f}"
         if edge["kind"] != "unsigned":
             hover += f"<br>Coefficient {edge['weight']:+.3g}" if directed else " of a link in either direction"
-        look = (colour, _line_width(edge["probability"]), bool(edge["assumed"]))
+        look = (colour, line_width(edge["probability"]), bool(edge["assumed"]))
         lines[look] += [*((x, y, hover) for x, y in points.tolist()), (None, None, None)]
         if directed:
             heads.append((points[-1, 0], points[-1, 1] + 1.5, colour))
@@ -175,7 +180,7 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
     return traces
 
 
-def _line_width(probability: float) -> float:
+def line_width(probability: float) -> float:
     return round(4 * (0.6 + 3 * probability**2)) / 4
 
 

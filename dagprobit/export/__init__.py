@@ -1,0 +1,55 @@
+"""A run as files. Every function returns bytes, needs no browser or network, and marks a run that did not converge.
+
+    exports(posterior, threshold=0.5, curves=())   every file as an `Export`; nothing is made until its `make()`
+    write_all(posterior, folder, ...)              writes them all; `bundle(posterior, ...)` gives them as one zip
+
+    tables(posterior)          {name: DataFrame}, for `csv_file(table, posterior)` and `workbook(tables, posterior)`
+    graphml(posterior, threshold), dot(...), dagitty(...)
+    figures(posterior, threshold, curves)   {name: a function that makes the figure}
+    image(figure, "svg" or "png")           of any figure from `dagprobit.plots`
+    sections(posterior, threshold)          [Section], for `report(posterior, sections)`
+    methods(posterior)                      the methods paragraph, as text
+    script(posterior), saved_run(posterior)
+
+To add to the exports, pass `extras=Extras(tables, figures, sections)` to `exports`, `write_all` or `bundle`: a table
+becomes a CSV file and a worksheet, a figure an SVG and a PNG, and a section a part of the report. A `Section` is a
+title and a list of blocks: plain text, `Answer`, `Bullets`, a DataFrame or a figure. The report escapes all of them.
+"""
+
+from dagprobit.export.catalogue import RUN_FILE, RUN_SUFFIX, Export, Extras, exports, figures, file_stem, saved_run
+from dagprobit.export.drawing import image
+from dagprobit.export.folder import bundle, check_folder, write_all
+from dagprobit.export.graphs import dagitty, dot, graphml
+from dagprobit.export.page import Answer, Bullets, Section
+from dagprobit.export.paragraph import methods
+from dagprobit.export.repeating import script
+from dagprobit.export.reporting import report, sections
+from dagprobit.export.spreadsheets import csv_file, tables, workbook
+
+__all__ = [
+    "RUN_FILE",
+    "RUN_SUFFIX",
+    "Answer",
+    "Bullets",
+    "Export",
+    "Extras",
+    "Section",
+    "bundle",
+    "check_folder",
+    "csv_file",
+    "dagitty",
+    "dot",
+    "exports",
+    "figures",
+    "file_stem",
+    "graphml",
+    "image",
+    "methods",
+    "report",
+    "saved_run",
+    "script",
+    "sections",
+    "tables",
+    "workbook",
+    "write_all",
+]

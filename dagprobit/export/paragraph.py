@@ -1,0 +1,92 @@
+"""What was done in a run: as a paragraph for a paper's methods, and as a list of facts."""
+
+from dagprobit import __version__
+from dagprobit.data.names import counted
+from dagprobit.errors import listing
+from dagprobit.posterior import Posterior
+from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence
+
+_TRANSFORMS = {
+    "log2": "transformed to log2(value + 1)",
+    "log_cpm": "transformed to log2 counts per million",
+    "rank_normal": "transformed to rank-normal scores",
+}
+
+
+def methods(posterior: Posterior, threshold: float = 0.5) -> str:
+    """Plain text, with this run's numbers."""
+    settings, (samples, genes) = posterior.settings, posterior.genes.shape
+    prepare = posterior.preparation.get("prepare", {})
+    chosen = ", chosen as the most variable," if "top" in prepare and genes > 1 else ""
+    sentences = [
+        f"The expression of {counted(genes, 'gene')}{chosen} in {counted(samples, 'sample')} and the binary outcome "
+        f"{event_label(posterior)} ({counted(int(posterior.outcome.sum()), 'event')}) were analysed with the Bayesian "
+        "DAG-probit model (Castelletti and Consonni, Bayesian causal inference in probit graphical models), as "
+        f"implemented in dagprobit {__version__}."
+    ]
+    scaling = [_TRANSFORMS.get(prepare.get("transform")), "standardised" if settings.standardize else None]
+    if any(scaling):
+        sentences.append(f"Expression values were {' and '.join(filter(None, scaling))}.")
+    sentences += [
+        "In the model, the genes and a latent variable form a linear Gaussian directed acyclic graph (DAG), and the "
+        "event occurs when the latent variable passes a threshold.",
+        f"Each edge had prior probability {settings.edge_prior:.3g}, the parameters had a DAG-Wishart prior with "
+        f"a = {settings.a:g} and g = {settings.g:.3g}, and the threshold had a flat prior.",
+    ]
+    if rules := _rules(posterior):
+        sentences.append(f"The graphs were restricted beforehand by {rules}.")
+    sampler = "the authors' algorithm" if settings.sampler == "paper" else "the package's default sampler"
+    sentences += [
+        f"The posterior was sampled by Markov chain Monte Carlo with {sampler} ({counted(settings.chains, 'chain')} "
+        f"of {counted(posterior.iterations, 'iteration')}, warm-up included; seed {settings.seed}).",
+        _convergence(posterior),
+        f"The network shown keeps the edges with posterior probability above {threshold:g}.",
+        "A gene's effect is the difference in the probability of the event between setting the gene to its 90th and "
+        "to its 10th percentile, averaged over the sampled graphs and given with a 95% equal-tailed credible interval.",
+        "Reading these effects as causal assumes that there is no unmeasured confounding and that the outcome does "
+        "not affect expression.",
+    ]
+    return " ".join(sentences)
+
+
+def _rules(posterior: Posterior) -> str:
+    settings = posterior.settings
+    counts = {
+        "required edge": len(set(settings.required)),
+        "forbidden edge": len(set(settings.forbidden)),
+        "tier": len(settings.tiers),
+    }
+    rules = [counted(count, noun) for noun, count in counts.items() if count]
+    if settings.max_edges is not None:
+        rules.append(f"a limit of {counted(settings.max_edges, 'edge')}")
+    return listing(rules)
+
+
+def _convergence(posterior: Posterior) -> str:
+    diagnostics = posterior.diagnostics()
+    if not diagnostics.converged:
+        return "The run had not converged when it ended, so its results are provisional."
+    return (
+        f"The run converged: the Monte Carlo standard error of every edge probability was at most "
+        f"{diagnostics.edge_error:.3f}, and the monitored quantities had a rank-normalised R-hat of at most "
+        f"{diagnostics.table['rhat'].max():.3f} and an effective sample size of at least "
+        f"{diagnostics.table['ess'].min():,.0f}."
+    )
+
+
+def facts(posterior: Posterior) -> dict[str, str]:
+    """The data and settings, by label."""
+    settings, record = posterior.settings, posterior.preparation
+    found = {
+        "Data": record.get("source"),
+        "Sample sheet": record.get("samples_source"),
+        "Outcome": outcome_sentence(posterior),
+        "Run": run_sentence(posterior),
+        "Prior": f"edge probability {settings.edge_prior:.3g}, a = {settings.a:g}, g = {settings.g:.3g}",
+        "Sampler": f"{settings.sampler}, seed {settings.seed}, precision {settings.precision:g}",
+        "Required edges": listing((f"{a} → {b}" for a, b in settings.required), 20),
+        "Forbidden edges": listing((f"{a} → {b}" for a, b in settings.forbidden), 20),
+        "Tiers": "; then ".join(listing(tier, 20) for tier in settings.tiers),
+        "Program": f"dagprobit {__version__}",
+    }
+    return {label: str(text) for label, text in found.items() if text}

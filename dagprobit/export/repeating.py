@@ -1,0 +1,131 @@
+"""A Python script that repeats a run.
+
+An upload has no path, so the script holds the prepared values itself. Names and other text of the user's enter it
+only as Python literals, never in a comment or a docstring.
+"""
+
+from dataclasses import asdict
+from pprint import pformat
+from textwrap import indent
+from typing import Any
+
+from dagprobit import __version__
+from dagprobit.posterior import Posterior
+from dagprobit.posterior.sentences import convergence_warning
+
+RUN_FILE = "run.dagprobit"
+MOST_VALUES = 500_000  # about 10 MB of script; more are read from the saved run
+
+_SCRIPT = '''\
+"""Repeats a run of dagprobit {version}. With that version, `python repeat.py` gives the same numbers.
+
+{remarks}
+"""
+
+{imports}
+
+import dagprobit
+
+SETTINGS = {settings}
+{original}
+
+{prepared}
+
+if __name__ == "__main__":
+    genes, outcome = {choice}
+    posterior = dagprobit.fit(genes, outcome, **SETTINGS)
+    print(posterior.diagnostics().verdict)
+    print(posterior.effects().head(10).round(3).to_string())
+
+    folder = Path("repeated")
+    folder.mkdir(exist_ok=True)
+    posterior.edge_probabilities().to_csv(folder / "edge_probabilities.csv")
+    posterior.effects().to_csv(folder / "effects.csv")
+    posterior.save(folder / "{run_file}")
+    print("The results are in", folder.resolve())
+'''
+_ORIGINAL = """
+# To start from your own files and not from the prepared values, set this to True and complete their paths.
+FROM_FILES = False
+DATA_FILE = {source}
+SAMPLE_SHEET = {samples}
+READ = {read}
+PREPARE = {prepare}
+
+# What those arguments did:
+STEPS = {steps}
+
+
+def original_data():
+    return dagprobit.read(DATA_FILE, samples=SAMPLE_SHEET, **READ).prepare(**PREPARE)
+"""
+_HELD = '''\
+def prepared_data():
+    table = np.loadtxt(VALUES.strip().splitlines(), ndmin=2)
+    genes = pd.DataFrame(table[:, 1:], index=SAMPLES, columns=GENES)
+    return genes, pd.Series(table[:, 0].astype(int), index=SAMPLES, name=OUTCOME)
+
+
+OUTCOME = {outcome}
+GENES = {genes}
+SAMPLES = {samples}
+# A line for each sample: its outcome, then its genes.
+VALUES = """
+{values}
+"""
+'''
+_BESIDE = f"""\
+def prepared_data():
+    saved = dagprobit.load(Path(__file__).with_name("{RUN_FILE}"))
+    return saved.genes, saved.outcome
+
+"""
+
+
+def script(posterior: Posterior) -> bytes:
+    record, is_held = posterior.preparation, posterior.genes.size <= MOST_VALUES
+    remarks = [
+        "The script holds the values of each sample, so share it only as you would share the data."
+        if is_held
+        else f"The values are too many for a script, so keep the saved run, {RUN_FILE}, in the same folder.",
+        convergence_warning(posterior),
+    ]
+    # The clock may have ended the run, but its number of iterations gives the same draws on any machine.
+    settings = asdict(posterior.settings) | {"iterations": posterior.iterations, "max_seconds": None}
+    return _SCRIPT.format(
+        version=__version__,
+        remarks="\n".join(filter(None, remarks)),
+        imports="from pathlib import Path" + "\n\nimport numpy as np\nimport pandas as pd" * is_held,
+        settings=_literal(settings),
+        original=_original(record) if "prepare" in record else "",
+        prepared=_held(posterior) if is_held else _BESIDE,
+        choice="original_data() if FROM_FILES else prepared_data()" if "prepare" in record else "prepared_data()",
+        run_file=RUN_FILE,
+    ).encode()
+
+
+def _original(record: dict[str, Any]) -> str:
+    return _ORIGINAL.format(
+        source=repr(record.get("source")),
+        samples=repr(record.get("samples_source")),
+        read=_literal(record.get("read", {})),
+        prepare=_literal(record["prepare"]),
+        steps=_literal(record.get("steps", [])),
+    )
+
+
+def _held(posterior: Posterior) -> str:
+    rows = zip(posterior.outcome.tolist(), posterior.genes.to_numpy().tolist(), strict=True)
+    return _HELD.format(
+        outcome=repr(str(posterior.outcome.name)),
+        genes=_literal(posterior.genes.columns.tolist()),
+        samples=_literal(posterior.genes.index.tolist()),
+        values="\n".join(" ".join(map(repr, [event, *levels])) for event, levels in rows),
+    )
+
+
+def _literal(value: Any) -> str:
+    text = pformat(value, width=110, compact=True, sort_dicts=False)
+    if "\n" not in text or not isinstance(value, dict | list):
+        return text
+    return f"{text[0]}\n{indent(' ' + text[1:-1], '   ')},\n{text[-1]}"

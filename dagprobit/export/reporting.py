@@ -1,0 +1,124 @@
+"""What the report says."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from dagprobit import __version__, plots
+from dagprobit.data.names import counted
+from dagprobit.export.page import Answer, Block, Bullets, Section, page
+from dagprobit.export.paragraph import facts, methods
+from dagprobit.posterior import Posterior, sentences
+from dagprobit.posterior.sentences import percent, points
+
+MOST_ROWS = 30
+MOST_CURVES = 3
+
+
+def report(posterior: Posterior, parts: Sequence[Section] | None = None) -> bytes:
+    """One HTML file, by default of `sections(posterior)`."""
+    (samples, genes), diagnostics = posterior.genes.shape, posterior.diagnostics()
+    return page(
+        f"Genes and {posterior.outcome.name}: network and causal effects",
+        f"{counted(genes, 'gene')}, {counted(samples, 'sample')}. Made with dagprobit {__version__}.",
+        sections(posterior) if parts is None else parts,
+        "" if diagnostics.converged else diagnostics.verdict,
+    )
+
+
+def sections(
+    posterior: Posterior, threshold: float = 0.5, curves: Sequence[str] = (), more: Sequence[Section] = ()
+) -> list[Section]:
+    """The parts of the report. `more` come after the effects, and `curves` are further genes to show."""
+    summary: list[Block] = [
+        Answer(sentences.effects_sentence(posterior)),
+        sentences.network_sentence(posterior, threshold),
+        sentences.outcome_sentence(posterior),
+        sentences.CAVEAT,
+    ]
+    return [
+        Section("Summary", summary),
+        _network(posterior, threshold),
+        _effects(posterior, curves),
+        *more,
+        _checks(posterior),
+        Section("Methods", [methods(posterior, threshold)]),
+        _data(posterior),
+    ]
+
+
+def _network(posterior: Posterior, threshold: float) -> Section:
+    edges = posterior.edges(above=0.1).head(MOST_ROWS)
+    table = pd.DataFrame(
+        {
+            "Edge": [f"{edge.parent} → {edge.child}{' (assumed)' * edge.assumed}" for edge in edges.itertuples()],
+            "Probability": [f"{value:.2f}" for value in edges["probability"]],
+            "Opposite direction": [f"{value:.2f}" for value in edges["reverse"]],
+            "Either": [f"{value:.2f}" for value in edges["either"]],
+            "Coefficient": ["" if pd.isna(value) else f"{value:+.3g}" for value in edges["weight"]],
+        }
+    )
+    blocks: list[Block] = [
+        Answer(sentences.network_sentence(posterior, threshold)),
+        plots.network_graph(posterior, threshold),
+        plots.edge_heatmap(posterior),
+    ]
+    if len(table):
+        blocks += ["These are the likeliest edges; the exported tables have the others.", table]
+    return Section("Network", blocks)
+
+
+def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
+    effects = posterior.effects()
+    likely = effects.index[effects[["p_raises", "p_lowers"]].max(axis=1) > sentences.LIKELY]
+    blocks: list[Block] = [
+        Answer(sentences.effects_sentence(posterior)),
+        plots.risk_differences(posterior),
+        plots.effect_boxplots(posterior),
+    ]
+    for gene in dict.fromkeys([effects.index[0], *likely[:MOST_CURVES], *curves]):
+        blocks += [sentences.gene_sentence(posterior, gene), plots.effect_curve(posterior, gene)]
+    shown = effects.head(MOST_ROWS)
+    table = pd.DataFrame(
+        {
+            "Change in risk, points": shown["risk_difference"].map(points),
+            "95% interval": shown["lower"].map(points) + " to " + shown["upper"].map(points),
+            "Raises the risk": shown["p_raises"].map(percent),
+            "Lowers it": shown["p_lowers"].map(percent),
+            "Acts directly": shown["p_direct"].map(percent),
+        }
+    )
+    which = "each gene" if len(shown) == len(effects) else f"the {len(shown)} genes with the largest effects"
+    blocks += [f"The table is for {which}. Its last three columns are probabilities.", table.rename_axis("Gene")]
+    return Section("Effects", blocks)
+
+
+def _checks(posterior: Posterior) -> Section:
+    diagnostics = posterior.diagnostics()
+    worst = diagnostics.table.sort_values("rhat", ascending=False, kind="stable", na_position="first").head(8)
+    table = pd.DataFrame(
+        {
+            "Quantity": [row.quantity if pd.isna(row.gene) else f"effect of {row.gene}" for row in worst.itertuples()],
+            "R-hat": worst["rhat"].to_numpy(),
+            "Effective sample size": ["" if pd.isna(size) else f"{size:,.0f}" for size in worst["ess"]],
+            "Settled": worst["settled"].to_numpy(),
+        }
+    )
+    return Section(
+        "Convergence",
+        [
+            Answer(diagnostics.verdict),
+            plots.traces(posterior),
+            plots.chain_agreement(posterior),
+            "These are the quantities on which the chains agree least. R-hat is 1 when they agree fully.",
+            table,
+        ],
+    )
+
+
+def _data(posterior: Posterior) -> Section:
+    blocks: list[Block] = [Bullets([f"{label}: {text}" for label, text in facts(posterior).items()])]
+    for key, lead in (("steps", "The data were prepared in these steps."), ("warnings", "Preparing them warned:")):
+        if items := posterior.preparation.get(key):
+            blocks += [lead, Bullets(items)]
+    return Section("Data and settings", blocks)
