@@ -55,7 +55,7 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 
-def read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path, *required: str) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
         is_newer = content.pop("format_version") > FORMAT_VERSION
@@ -63,6 +63,8 @@ def read_json(path: Path) -> dict[str, Any]:
         raise damaged(path) from error
     if is_newer:
         raise InputError("This run was stored by a newer dagprobit. Upgrade to open it.")
+    if not all(key in content for key in required):
+        raise damaged(path)
     return content
 
 

@@ -139,8 +139,8 @@ class Job:
         return "The disk is full. Free some space first." if is_full else ""
 
     def options(self) -> dict[str, Any]:
-        return read_json(self.request_file)["options"]
+        return read_json(self.request_file, "options")["options"]
 
     def result(self) -> str | None:
         """An analysis's latest result. It stays until a later one is complete."""
-        return read_json(self.result_file).get("result") if self.result_file.exists() else None
+        return read_json(self.result_file, "result")["result"] if self.result_file.exists() else None

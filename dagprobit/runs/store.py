@@ -68,15 +68,13 @@ class StoredRun:
         return {kind: result for kind in ANALYSES if (result := self.job(kind).result()) is not None}
 
     def record(self) -> Record:
-        content = read_json(self.folder / RECORD)
-        try:
-            return Record(**{item.name: content[item.name] for item in fields(Record)})
-        except KeyError as error:
-            raise damaged(self.folder / RECORD) from error
+        names = [item.name for item in fields(Record)]
+        content = read_json(self.folder / RECORD, *names)
+        return Record(*(content[name] for name in names))
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `fit`."""
-        return read_json(self.folder / "options.json")["fit"]
+        return read_json(self.folder / "options.json", "fit")["fit"]
 
     def data(self) -> tuple[pd.DataFrame, pd.Series]:
         import numpy as np

@@ -1,0 +1,133 @@
+import errno
+import json
+import os
+import sys
+from types import SimpleNamespace
+
+import pandas as pd
+import psutil
+import pytest
+
+import dagprobit
+from dagprobit import InputError, runs
+from dagprobit.runs import queue, worker
+from dagprobit.runs.folders import write_json
+
+ENDLESS = {"precision": 1e-9, "max_seconds": 600}
+
+
+def process_of(job):
+    (found,) = (
+        child
+        for child in psutil.Process().children()
+        if child.status() != psutil.STATUS_ZOMBIE and str(job.folder) in child.cmdline()
+    )
+    return found
+
+
+def work_here(job, home, **options):
+    """Do the job in this process, where the test can meddle."""
+    job.folder.mkdir(exist_ok=True)
+    write_json(job.request_file, {"options": options})
+    worker.Worker(job).work(queue.take_ticket(home / "queue"))
+    return job.status()
+
+
+def test_the_worker_gives_the_same_numbers_as_fit_and_an_analysis_is_kept_with_the_run(data, ended):
+    options = {"seed": 5, "required": [("C", "A")], "tiers": [["C"], ["A"]]}
+    expected = dagprobit.fit(*data, **options)
+    run = runs.create(*data, "run", options)
+    run.start()
+    assert (ended(run.fit).state, run.fit.status().converged) == ("finished", True)
+    pd.testing.assert_frame_equal(run.posterior().edge_probabilities(), expected.edge_probabilities())
+
+    run.job("model_fit").start()
+    assert ended(run.job("model_fit")).state == "finished"
+    assert list(run.analyses()) == ["model_fit"]
+    assert json.loads(run.analyses()["model_fit"])
+
+
+def test_a_killed_worker_shows_as_interrupted_and_goes_on_from_its_checkpoint(data, wait_until, ended):
+    run = runs.create(*data, "run", ENDLESS)
+    run.start()
+    run.start()  # a double click, after which there must still be one process
+    wait_until(lambda: run.revision)
+    process_of(run.fit).kill()
+    assert ended(run.fit).state == "interrupted"
+    checkpoint = run.posterior()
+
+    run.start()
+    wait_until(lambda: run.fit.status().trace)
+    run.fit.stop()
+    assert ended(run.fit).state == "stopped"
+    assert run.posterior().iterations > checkpoint.iterations
+    assert run.posterior().seconds > checkpoint.seconds
+
+
+def test_runs_beyond_the_limit_wait_their_turn(data, monkeypatch, wait_until, ended):
+    monkeypatch.setenv("DAGPROBIT_MAX_RUNS", "1")
+    first, second, third, fourth = started = [runs.create(*data, "run", ENDLESS) for _ in range(4)]
+    for run in started:
+        run.start()
+    wait_until(lambda: fourth.fit.status().ahead == 2)
+    assert [run.fit.status().state == "queued" for run in started] == [False, True, True, True]
+
+    process_of(second.fit).kill()
+    wait_until(lambda: fourth.fit.status().ahead == 1)
+    first.delete()
+    wait_until(lambda: third.fit.status().state != "queued")
+    assert fourth.fit.status().state == "queued"
+    fourth.fit.stop()
+    assert (ended(fourth.fit).state, fourth.revision) == ("stopped", None)
+    assert not first.folder.exists()
+
+
+def test_a_wrong_limit_is_refused_by_name(data, monkeypatch):
+    monkeypatch.setenv("DAGPROBIT_MAX_RUNS", "many")
+    with pytest.raises(InputError, match="DAGPROBIT_MAX_RUNS"):
+        runs.create(*data, "run").start()
+
+
+def test_a_disk_that_fills_up_fails_the_run_and_leaves_its_earlier_result(data, home, monkeypatch):
+    run = runs.create(*data, "run", {"iterations": 64})
+    assert work_here(run.fit, home).state == "finished"
+    sync = os.fsync
+
+    def room_for_small_files(descriptor):
+        if os.fstat(descriptor).st_size > 20_000:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        sync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", room_for_small_files)
+    status = work_here(run.fit, home, iterations=512)
+    assert (status.state, "No space left" in status.message) == ("failed", True)
+    assert run.posterior().iterations == 64
+
+
+def test_a_damaged_status_counts_as_interrupted(data):
+    run = runs.create(*data, "run")
+    run.fit.folder.mkdir()
+    run.fit.status_file.write_bytes(b"\0\0")
+    assert run.fit.status().state == "interrupted"
+
+
+def test_an_analysis_gets_its_options_reports_progress_and_can_be_stopped(data, home, monkeypatch):
+    run = runs.create(*data, "run", {"iterations": 64})
+    work_here(run.fit, home)
+    job = run.job("sensitivity")
+
+    def sensitivity(posterior, progress, steps):
+        for done in range(steps):
+            if done == 2:
+                job.stop_file.touch()
+            if progress(done, steps):
+                break
+        return SimpleNamespace(to_json=lambda: json.dumps([posterior.iterations, done]))
+
+    monkeypatch.setitem(sys.modules, "dagprobit.analysis", SimpleNamespace(sensitivity=sensitivity))
+    status = work_here(job, home, steps=10)
+    assert (status.state, status.done, status.total, job.result()) == ("stopped", 2, 10, "[64, 2]")
+
+    job.stop_file.unlink()
+    status = work_here(job, home, unknown=1)
+    assert (status.state, "unknown" in status.message, job.result()) == ("failed", True, "[64, 2]")
