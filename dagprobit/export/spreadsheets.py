@@ -20,7 +20,7 @@ MOST_CELLS = 100_000  # of a matrix in the workbook, which takes about a second 
 MEANINGS = {
     "risk_difference": "The risk with the gene set to high_level, less the risk with it set to low_level",
     "lower, upper": "The 95% credible interval of risk_difference",
-    "p_raises, p_lowers, p_none": "The probability that turning the gene up raises the risk, lowers it, or does nothing",
+    "p_raises, p_lowers, p_none": "The probability that more of the gene raises the risk, lowers it, or does nothing",
     "p_direct": "The probability that the gene acts on the outcome directly",
     "low_level, high_level": "The gene's 10th and 90th percentiles, or its extremes if those are equal",
     "risk_low, risk_high": "The risk at those two levels",

@@ -1,0 +1,62 @@
+"""The `dagprobit` command.
+
+Each command is a function in a file of its own, registered by a line below. It imports pandas, numba and the rest
+inside its body, so that `--help` is quick; it prints through `console`; and it raises `InputError` for a mistake.
+"""
+
+import io
+import sys
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from dagprobit import __version__
+from dagprobit.cli import console, dashboard, export, fit, inspect, resume
+from dagprobit.errors import InputError
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            console.error(str(error))
+            raise typer.Exit(2) from None
+
+
+app = typer.Typer(
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they can print local variables, and those hold patient data
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="To try it: dagprobit fit example --out results",
+)
+app.command("app", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(dashboard.app)
+app.command()(inspect.inspect)
+app.command()(fit.fit)
+app.command()(resume.resume)
+app.command()(export.export)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        console.say(f"dagprobit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Which genes drive a yes/no outcome, through which network, and by how much."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows cannot encode an arrow, or every gene's name
+            stream.reconfigure(errors="replace")
+    app(prog_name="dagprobit")

@@ -1,0 +1,122 @@
+"""`dagprobit fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dagprobit import resources
+from dagprobit.cli import console, options
+from dagprobit.cli.options import GENES, MODEL, OUTCOME, OUTPUT, SAMPLING, option
+from dagprobit.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from dagprobit.data import Dataset
+
+Texts = list[str] | None
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The expression data, or the word 'example'.")],
+    out: Annotated[Path, option(OUTPUT, "The folder for the results.", "DIR")],
+    samples: options.Samples = None,
+    overrides: options.Overrides = None,
+    outcome: Annotated[
+        str | None, option(OUTCOME, "The column to explain. Only the example needs none.", "COLUMN")
+    ] = None,
+    event: Annotated[Texts, option(OUTCOME, "The level or levels that count as the event.", "A,B")] = None,
+    control: Annotated[Texts, option(OUTCOME, "The control levels. By default all others.", "C,D")] = None,
+    cut: Annotated[
+        float | None, option(OUTCOME, "Split a numeric column here; --event is above or below.", "X")
+    ] = None,
+    where: Annotated[Texts, option(OUTCOME, "Keep only these samples. Repeatable.", "COLUMN=A,B")] = None,
+    genes: Annotated[Texts, option(GENES, "The genes to use.", "A,B")] = None,
+    genes_file: Annotated[Path | None, option(GENES, "A text file that lists the genes to use.", "FILE")] = None,
+    top: Annotated[int | None, option(GENES, "Use this many of the most variable genes.", "N")] = None,
+    symbols: Annotated[str | None, option(GENES, "Name probes by this column of gene symbols.", "COLUMN")] = None,
+    probe_map: Annotated[Path | None, option(GENES, "A table of probe ids and gene symbols.", "FILE")] = None,
+    transform: Annotated[str, option(GENES, "auto, none, log2, log_cpm or rank_normal.", "NAME")] = "auto",
+    missing: Annotated[
+        str, option(GENES, "For missing values: median, drop_samples, drop_genes or refuse.", "RULE")
+    ] = "median",
+    duplicates: Annotated[
+        str, option(GENES, "For rows of one gene: highest_mean, most_variable, mean, sum or separate.", "RULE")
+    ] = "highest_mean",
+    edge_prior: Annotated[
+        float | None, option(MODEL, "The prior probability of an edge. By default it suits the data's size.", "P")
+    ] = None,
+    expected_edges: Annotated[float | None, option(MODEL, "The same as a number of edges.", "N")] = None,
+    a: Annotated[float | None, option(MODEL, "The prior's shape. By default the genes + 2.", "X", "--a")] = None,
+    g: Annotated[float | None, option(MODEL, "The prior's scale. By default 1 / the samples.", "X", "--g")] = None,
+    standardize: Annotated[bool, option(MODEL, "Centre and scale the genes.")] = True,
+    seed: Annotated[int, option(SAMPLING, "The same seed gives the same result.", "N")] = 0,
+    precision: Annotated[float, options.PRECISION] = 0.01,
+    max_seconds: options.MaxSeconds = None,
+    iterations: Annotated[int | None, option(SAMPLING, "Make exactly this many sweeps in each chain.", "N")] = None,
+    chains: Annotated[int | None, option(SAMPLING, "By default 8, or 4 above 300 genes or for paper.", "N")] = None,
+    sampler: Annotated[str, option(SAMPLING, "auto, or paper for the paper's own algorithm.", "NAME")] = "auto",
+    max_edges: Annotated[int | None, option(SAMPLING, "With --sampler paper, the most edges allowed.", "N")] = None,
+    threads: options.Threads = None,
+    threshold: options.Threshold = 0.5,
+    curves: options.Curves = None,
+) -> None:
+    """Learn the network and the causal effects, and write the report, tables and figures."""
+    from dagprobit import fitting
+    from dagprobit.cli import inputs, results
+    from dagprobit.cli.progress import progress_bar
+    from dagprobit.data.names import counted
+    from dagprobit.export import check_folder
+
+    file = inputs.located(file)
+    data = inputs.read_data(file, samples, overrides)
+    outcome = outcome or _default_outcome(file, data)
+    table, events = data.prepare(
+        outcome,
+        event=inputs.levels(data, outcome, event),
+        control=inputs.levels(data, outcome, control),
+        top=top,
+        genes=inputs.gene_list(genes, genes_file),
+        cut=cut,
+        where=inputs.filters(data, where),
+        symbols=symbols,
+        probe_map=probe_map and inputs.located(probe_map),
+        transform=transform,
+        missing=missing,
+        duplicates=duplicates,
+    )
+    results.check_choices(list(table.columns), threshold, curves)
+    check_folder(out)
+
+    record = table.attrs["dagprobit"]
+    console.say(f"{data.source}: {counted(table.shape[1], 'gene')} in {counted(len(table), 'sample')}", "bold")
+    console.bullets(line for line in data.notes + record["steps"] if line not in record["warnings"])
+    for warning in record["warnings"]:
+        console.warn(warning)
+    with progress_bar() as progress:
+        posterior = fitting.fit(
+            table,
+            events,
+            edge_prior=edge_prior,
+            expected_edges=expected_edges,
+            a=a,
+            g=g,
+            seed=seed,
+            precision=precision,
+            max_seconds=max_seconds,
+            standardize=standardize,
+            sampler=sampler,
+            iterations=iterations,
+            max_edges=max_edges,
+            chains=chains,
+            progress=progress,
+            threads=threads,
+        )
+    results.deliver(posterior, out, threshold, curves)
+
+
+def _default_outcome(file: Path, data: "Dataset") -> str:
+    if file == resources.EXAMPLE:
+        return resources.EXAMPLE_OUTCOME
+    if names := [candidate.name for candidate in data.outcomes()]:
+        raise InputError(f"Name the column to explain with --outcome. It could be: {listing(names)}.")
+    raise InputError(f"{data.source} has no column that could be the outcome. Add --samples FILE and --outcome COLUMN.")

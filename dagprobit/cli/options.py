@@ -1,0 +1,33 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+READING, OUTCOME, GENES, MODEL, SAMPLING, OUTPUT = "Reading", "Outcome", "Genes", "Model", "Sampling", "Output"
+
+
+def option(panel: str, text: str, metavar: str | None = None, *flags: str) -> Any:
+    """An option that `--help` lists under `panel`."""
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+RunFile = Annotated[Path, typer.Argument(metavar="RUN", help="A saved run, or the folder of results that holds it.")]
+Samples = Annotated[Path | None, option(READING, "A sample sheet, if the outcome is in a second file.", "FILE")]
+Overrides = Annotated[
+    list[str] | None,
+    option(READING, "Override a guess that inspect lists, as in sheet=Data. Repeatable.", "OPTION=VALUE", "--read"),
+]
+PRECISION = option(SAMPLING, "Sample until each edge probability has a Monte Carlo error below this.", "P")
+MaxSeconds = Annotated[
+    float | None, option(SAMPLING, "Stop after this long in any case. By default 110, or 480 above 300 genes.", "S")
+]
+Threads = Annotated[int | None, option(SAMPLING, "By default one per core. The result does not depend on it.", "N")]
+Threshold = Annotated[float, option(OUTPUT, "The network keeps the edges with a probability above this.", "P")]
+Curves = Annotated[
+    list[str] | None, option(OUTPUT, "Also draw the effect curve of this gene. Repeatable.", "GENE", "--curve")
+]
+Folder = Annotated[
+    Path | None, option(OUTPUT, "The folder for the results. By default the folder of results that was given.", "DIR")
+]

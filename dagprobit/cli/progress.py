@@ -1,0 +1,48 @@
+"""A progress bar for `fit` and `resume`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import progress as bars
+
+from dagprobit.cli import console
+from dagprobit.fitting import Callback
+from dagprobit.sampling.driver import Progress
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callback]:
+    """The `progress` callback. It also ends the run on SIGTERM, so that a cluster's time limit loses no draws."""
+    terminated = threading.Event()
+    columns = (
+        bars.SpinnerColumn(),
+        bars.BarColumn(20),
+        bars.TaskProgressColumn(),
+        bars.TextColumn("{task.description}"),
+    )
+    display = bars.Progress(*columns, console=console.err, transient=True, disable=not console.err.is_terminal)
+    task = display.add_task("Starting", total=1)
+
+    def report(progress: Progress) -> bool:
+        display.update(task, completed=min(progress.fraction, 0.99), description=status(progress))
+        return terminated.is_set()
+
+    console.say("Sampling. Ctrl-C stops the run and keeps the draws so far.")
+    is_main = threading.current_thread() is threading.main_thread()
+    earlier = signal.signal(signal.SIGTERM, lambda *_: terminated.set()) if is_main else None
+    try:
+        with display:
+            yield report
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGTERM, earlier)
+
+
+def status(progress: Progress) -> str:
+    if progress.stage == "compiling":
+        return "Preparing the sampler (slow only the first time)"
+    if progress.error is None or progress.remaining_seconds is None:
+        return "Warming up"
+    return f"error {progress.error:.3f}, goal {progress.precision:g}, about {progress.remaining_seconds:,.0f} s left"

@@ -1,0 +1,97 @@
+"""Opening a saved run, telling its answer, and writing its files."""
+
+import filecmp
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+from dagprobit import export
+from dagprobit.cli import console
+from dagprobit.errors import InputError, with_near_miss
+from dagprobit.files import replacing
+from dagprobit.posterior import Posterior, load, sentences
+from dagprobit.posterior.sentences import percent, points
+
+GENES_PRINTED = 5
+EARLIER_RUNS = "earlier_runs"
+
+
+def open_run(path: Path) -> Posterior:
+    """From its file, or from the folder of results that holds it."""
+    return load(path / export.RUN_FILE if path.is_dir() else path)
+
+
+def output_folder(run: Path, out: Path | None) -> Path:
+    """`out`, or else the folder of results that `run` names or lies in."""
+    if out is None and not (run.is_dir() or run.name == export.RUN_FILE):
+        raise InputError(f"{run} is not in a folder of results. Name a folder for them with --out.")
+    return export.check_folder(out or (run if run.is_dir() else run.parent))
+
+
+def check_choices(genes: Sequence[str], threshold: float, curves: Sequence[str] | None) -> None:
+    """Refuse before a run what the exports would refuse after it."""
+    if not 0 <= threshold <= 1:
+        raise InputError(f"--threshold is a probability, so it must lie from 0 to 1, not at {threshold}.")
+    for gene in curves or ():
+        if gene not in genes:
+            raise InputError(f"--curve names {with_near_miss(gene, genes)}, which is not among the genes of the run.")
+
+
+def tell(posterior: Posterior, threshold: float = 0.5) -> None:
+    """The verdict, then the answer."""
+    diagnostics = posterior.diagnostics()
+    console.say(sentences.run_sentence(posterior))
+    console.say(diagnostics.verdict, "bold green" if diagnostics.converged else "bold yellow")
+    console.heading("Answer" if diagnostics.converged else "Provisional answer")
+    console.say(sentences.effects_sentence(posterior))
+    console.say(sentences.network_sentence(posterior, threshold))
+    console.say()
+    rows = [
+        (
+            row.Index,
+            points(row.risk_difference),
+            f"{points(row.lower)} to {points(row.upper)}",
+            *map(percent, (row.p_raises, row.p_lowers, row.p_direct)),
+        )
+        for row in posterior.effects().head(GENES_PRINTED).itertuples()
+    ]
+    console.table(("Gene", "Risk, points", "95% interval", "Raises", "Lowers", "Direct"), rows, numeric=True)
+    console.say()
+    console.say(sentences.CAVEAT, "dim")
+
+
+def deliver(
+    posterior: Posterior, folder: Path, threshold: float, curves: Sequence[str] | None, source: Path | None = None
+) -> None:
+    """Save the run, tell its answer, and write the other files. `source` is the run that this one supersedes."""
+    path = folder / export.RUN_FILE
+    kept = _keep_earlier(path, source)
+    posterior.save(path)
+    console.say()
+    tell(posterior, threshold)
+    console.say()
+    try:
+        with console.err.status("Writing the report, tables and figures"):
+            written = export.write_all(posterior, folder, threshold, curves or ())
+    except (InputError, KeyboardInterrupt):
+        console.say("Not all files were written, but the run is saved. To write the others:")
+        console.suggest("export", path, "--out", folder)
+        raise
+    if kept:
+        console.say(f"The run that was in this folder is kept as {kept}.")
+    console.say(f"Wrote {len(written)} files to {folder}. Start with {folder / 'report.html'}.")
+    if not posterior.diagnostics().converged:
+        console.say("To continue the run:")
+        console.suggest("resume", folder)
+
+
+def _keep_earlier(path: Path, source: Path | None) -> Path | None:
+    """Copy aside another run that is about to be overwritten. Its other files can be made again from it."""
+    source = source / export.RUN_FILE if source and source.is_dir() else source
+    if not path.is_file() or (source and source.is_file() and filecmp.cmp(path, source, shallow=False)):
+        return None
+    folder = export.check_folder(path.parent / EARLIER_RUNS)
+    copy = next(free for number in count(1) if not (free := folder / f"{number}{export.RUN_SUFFIX}").exists())
+    with replacing(copy) as file:
+        file.write(path.read_bytes())
+    return copy
