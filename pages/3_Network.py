@@ -25,7 +25,7 @@ focus = middle.selectbox(
     [view.outcome, *view.genes],
     None,
     lambda name: f"What leads to {name}" if name == view.outcome else name,
-    placeholder="The whole network",
+    placeholder="All genes, or click one below",
     help="One gene with its neighbours and its paths to the outcome, or all that is upstream of the outcome.",
     key=view.key("focus"),
     persist_state="session",
@@ -35,7 +35,8 @@ with right:
 with top:
     widgets.answer(view.once(sentences.network_sentence, threshold))
 
-widgets.chart(view.once(plots.network_graph, threshold, focus, most), "network")
+graph = view.once(plots.network_graph, threshold, focus, most)
+widgets.gene_chart(graph, "network", [view.outcome, *view.genes], view.key("focus"))
 widgets.chart(view.once(plots.edge_heatmap, most), "edge_probabilities")
 
 st.subheader("The links", anchor=False)

@@ -12,7 +12,7 @@ widgets.answer(view.once(sentences.effects_sentence))
 most = widgets.how_many(len(view.genes), 30, view.key("most-effects"))
 ranked, spread = st.columns(2, gap="medium")
 with ranked:
-    widgets.chart(view.once(plots.risk_differences, most), "risk_differences")
+    widgets.gene_chart(view.once(plots.risk_differences, most), "risk_differences", view.genes, view.key("gene"))
 with spread:
     widgets.chart(view.once(plots.effect_boxplots, most), "effect_boxplots")
 

@@ -32,12 +32,8 @@ def show(listed: list[tuple[StoredRun, Record]]) -> None:
             st.text(view.once(sentences.effects_sentence))
     first, second = (view.posterior for view in views)
     st.dataframe(pd.DataFrame({"First run": _facts(first), "Second run": _facts(second)}))
-    effects, edges = plots.compare_effects(first, second, names), plots.compare_edges(first, second, names)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        widgets.chart(effects, "compared_effects")
-    with right:
-        widgets.chart(edges, "compared_edges")
+    widgets.chart(plots.compare_effects(first, second, names), "compared_effects")
+    widgets.chart(plots.compare_edges(first, second, names), "compared_edges")
     widgets.caveat()
 
 

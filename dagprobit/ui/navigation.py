@@ -55,10 +55,10 @@ def _query(run: runs.StoredRun | None = None) -> dict[str, str]:
     return {"run": run_id} if run_id else {}
 
 
-def link(page: str, label: str | None = None, run: runs.StoredRun | None = None, **options: Any) -> None:
-    """A link to a page, for this run or else the current one. `label` is Markdown."""
+def link(page: str, label: str | None = None, **options: Any) -> None:
+    """A link to a page, for the current run. `label` is Markdown."""
     if path := script(page):
-        st.page_link(path, label=label or page, query_params=_query(run), **{"icon": PAGES[page]} | options)
+        st.page_link(path, label=label or page, icon=PAGES[page], query_params=_query(), **options)
 
 
 def go(page: str, run: runs.StoredRun | None = None) -> NoReturn:

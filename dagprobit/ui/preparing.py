@@ -205,8 +205,8 @@ def prepare(reading: Reading, arguments: dict[str, Any]) -> Prepared:
 @st.cache_resource(scope="session", max_entries=4, show_spinner="Preparing…")
 def _prepare(key: str, _reading: Reading, _arguments: dict[str, Any]) -> Prepared:
     table: Upload | None = _arguments["probe_map"]
-    genes, outcome = _reading.data.prepare(**_arguments | {"probe_map": table.open() if table else None})
-    return Prepared(genes, outcome, key)
+    arguments: dict[str, Any] = {**_arguments, "probe_map": table.open() if table else None}
+    return Prepared(*_reading.data.prepare(**arguments), key)
 
 
 def warnings(prepared: Prepared) -> None:

@@ -69,7 +69,7 @@ def fit_progress(run: StoredRun, may_stop: bool) -> None:
     )
     goal.metric("Goal", f"±{status.precision:g}")
     spent.metric("Time so far", duration(status.seconds))
-    widgets.chart(plots.live_trace(status.trace), "live_trace")
+    widgets.chart(plots.live_trace(status.trace), "live_trace", downloads=False)
 
 
 @st.fragment(run_every=POLL_SECONDS)

@@ -19,7 +19,7 @@ def show(genes: pd.DataFrame, outcome: pd.Series, name: str, earlier: Mapping[st
     name = st.text_input("Name of the run", starting.unused_name(name), max_chars=LONGEST_NAME, key=f"name-{key}")
     options = dict(earlier)  # what no widget sets is carried over
     with st.expander("Advanced", icon=":material/tune:"):
-        options |= _advanced(*genes.shape, earlier, key)
+        options |= _advanced(len(genes), genes.shape[1], earlier, key)
     if st.button("Start the run", type="primary", icon=":material/play_arrow:"):
         with widgets.problems_shown():
             given = {option: value for option, value in options.items() if value is not None}

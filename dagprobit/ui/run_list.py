@@ -23,8 +23,8 @@ def _description(record: Record) -> str:
 def show(listed: list[tuple[StoredRun, Record]], editable: bool) -> None:
     for run, record in listed:
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"listed-{run.id}"):
-            with st.container(gap=None):
-                navigation.link("Run", f"**{escape(record.name)}**", run, icon=None)
+            with st.container(gap="xxsmall"):
+                st.markdown(f"**{escape(record.name)}**")
                 st.caption(escape(_description(record)))
             progress.badge(run.fit.status())
             if st.button("Open", key=f"open-{run.id}"):
@@ -62,9 +62,8 @@ def _delete(run: StoredRun, record: Record) -> None:
 
 
 def open_saved() -> None:
-    file = st.file_uploader(
-        "Open a saved run", help="A .dagprobit file from the Export page, from `dagprobit fit`, or from a colleague."
-    )
+    with st.expander("Open a saved run", icon=":material/file_open:"):
+        file = st.file_uploader("A .dagprobit file from the Export page, from `dagprobit fit`, or from a colleague")
     if file:
         with widgets.problems_shown():
             name = starting.unused_name(PurePath(file.name).stem.strip() or "Saved run")

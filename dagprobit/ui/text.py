@@ -23,8 +23,3 @@ def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
-
-
-def file_stem(name: str) -> str:
-    """A name that every file system accepts."""
-    return re.sub(r"[^\w-]+", "_", name).strip("_-")[:60] or "run"

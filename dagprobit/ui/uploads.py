@@ -128,7 +128,9 @@ def _trouble(error: InputError, key: str) -> None:
 def _undo_button() -> None:
     if _overrides():
         label = f"Undo my change of “{OPTIONS[list(_overrides())[-1]]}”"
-        st.button(escape(label), icon=":material/undo:", on_click=_overrides().popitem)
+        if st.button(escape(label), icon=":material/undo:"):
+            _overrides().popitem()
+            st.rerun()
 
 
 def _account(data: Dataset, key: str) -> None:
@@ -137,7 +139,7 @@ def _account(data: Dataset, key: str) -> None:
         f"Read **{counted(samples, 'sample')}** and **{counted(genes, 'gene')}**, "
         f"with {counted(data.samples.shape[1], 'annotation')} of the samples."
     )
-    st.caption(bullets(data.notes))
+    st.container(key="reading-notes").caption(bullets(data.notes))
     with st.expander("Change how the files were read", icon=":material/edit:"):
         columns = st.columns(3)
         for number, decision in enumerate(made for made in data.decisions if not made.multiple):

@@ -1,7 +1,8 @@
 """Small parts that many pages use. All take plain text, and escape it themselves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,6 +13,9 @@ from dagprobit.posterior.sentences import CAVEAT
 from dagprobit.ui.text import escape
 
 MOST_SHOWN = 100
+IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+# Plotly's own camera would save the dark theme's pale text on a transparent ground.
+_PLOTLY = {**plots.CONFIG, "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]]}
 
 
 def answer(sentence: str) -> None:
@@ -21,8 +25,7 @@ def answer(sentence: str) -> None:
 
 
 def caveat() -> None:
-    st.divider()
-    st.caption(escape(CAVEAT))
+    st.container(border=True).caption(f"**Keep in mind.** {escape(CAVEAT)}")
 
 
 @contextmanager
@@ -34,14 +37,38 @@ def problems_shown() -> Iterator[None]:
         st.error(escape(error), icon=":material/error:")
 
 
-def chart(figure: Any, name: str, **options: Any) -> Any:
-    """A figure of `plots`, with how to read it. Its camera button saves it as `name`.png, sharp enough for print."""
-    config = plots.CONFIG | {"toImageButtonOptions": {"filename": name, "format": "png", "scale": 3}}
+def chart(figure: Any, name: str, downloads: bool = True, **options: Any) -> None:
+    """A figure of `plots`, with how to read it, and buttons that save it as `name`.svg and `name`.png."""
     description = plots.describe(figure)
-    event = st.plotly_chart(figure, config=config, **{"key": name, "alt": description.title or None} | options)
-    if description.caption:
+    key = options.pop("key", name)
+    st.plotly_chart(figure, config=_PLOTLY, key=key, alt=description.title or None, **options)
+    with st.container(horizontal=True):
         st.caption(escape(description.caption))
-    return event
+        for form, mime in IMAGE_TYPES.items() if downloads else ():
+            make = partial(_image, figure, form)
+            download(form.upper(), make, f"{name}.{form}", mime, key=f"{key}-{form}", type="tertiary")
+
+
+def _image(figure: Any, form: str) -> bytes:
+    from dagprobit.export import image  # slow to import, and most visits never need it
+
+    return image(figure, form)
+
+
+def download(label: str, make: Callable[[], bytes], file_name: str, mime: str, **options: Any) -> None:
+    """The file is made only when the button is clicked."""
+    st.download_button(escape(label), make, file_name, mime, on_click="ignore", icon=":material/download:", **options)
+
+
+def gene_chart(figure: Any, name: str, genes: Collection[str], selector: str) -> None:
+    """A figure in which a click on one of these genes chooses it in the selectbox whose key is `selector`."""
+
+    def clicked() -> None:
+        for point in st.session_state[name].selection.points:
+            if isinstance(gene := point.get("customdata"), str) and gene in genes:
+                st.session_state[selector] = gene
+
+    chart(figure, name, on_select=clicked, selection_mode="points")
 
 
 def how_many(total: int, default: int, key: str) -> int:
