@@ -6,12 +6,40 @@ from typing import TYPE_CHECKING, Any
 from dagprobit.errors import InputError
 
 if TYPE_CHECKING:
+    from dagprobit.analysis import (
+        explain,
+        gene_roles,
+        model_fit,
+        parse_rules,
+        rank_pairs,
+        rank_targets,
+        read_rules,
+        sensitivity,
+        what_if,
+    )
     from dagprobit.data import Dataset, read
     from dagprobit.fitting import fit, resume
     from dagprobit.posterior import Posterior, load
 
 __version__ = "0.1.0"
-__all__ = ["Dataset", "InputError", "Posterior", "fit", "load", "read", "resume"]
+__all__ = [
+    "Dataset",
+    "InputError",
+    "Posterior",
+    "explain",
+    "fit",
+    "gene_roles",
+    "load",
+    "model_fit",
+    "parse_rules",
+    "rank_pairs",
+    "rank_targets",
+    "read",
+    "read_rules",
+    "resume",
+    "sensitivity",
+    "what_if",
+]
 
 # Imported on first use, so that `import dagprobit` and `dagprobit --help` wait for neither pandas nor numba.
 _HOMES = {
@@ -21,6 +49,15 @@ _HOMES = {
     "resume": "fitting",
     "Posterior": "posterior",
     "load": "posterior",
+    "explain": "analysis",
+    "gene_roles": "analysis",
+    "model_fit": "analysis",
+    "parse_rules": "analysis",
+    "rank_pairs": "analysis",
+    "rank_targets": "analysis",
+    "read_rules": "analysis",
+    "sensitivity": "analysis",
+    "what_if": "analysis",
 }
 
 

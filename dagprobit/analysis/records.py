@@ -1,0 +1,71 @@
+"""Results as JSON, so that they can be kept with their run."""
+
+import hashlib
+import json
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from dagprobit.errors import InputError
+from dagprobit.posterior import Posterior
+
+FORMAT_VERSION = 1
+
+
+def fingerprint(posterior: Posterior) -> str:
+    """Of the data, the prior and the rules: all that decides the posterior, and nothing of how it was sampled."""
+    settings = posterior.settings
+    model = [settings.prior, settings.standardize, settings.max_edges, settings.forbidden, settings.required]
+    digest = hashlib.sha256(json.dumps([posterior.problem.names, *model, settings.tiers]).encode())
+    digest.update(np.column_stack([posterior.genes, posterior.outcome]).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """A result whose fields are tables and plain values."""
+
+    KIND: ClassVar[str]
+    run: str  # the fingerprint of the run
+
+    def belongs_to(self, posterior: Posterior) -> bool:
+        """Whether this was worked out for the same data, prior and rules."""
+        return self.run == fingerprint(posterior)
+
+    def to_json(self) -> str:
+        values = {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+        return json.dumps({"format": f"dagprobit {self.KIND}", "version": FORMAT_VERSION, **values}, allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        try:
+            stored = json.loads(text)
+            if stored["format"] != f"dagprobit {cls.KIND}":
+                raise KeyError("format")
+            if stored["version"] <= FORMAT_VERSION:
+                return cls(**{field.name: _restored(stored[field.name]) for field in fields(cls)})
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise InputError(f"This is not a {cls.KIND} result, or it is damaged. Run the check again.") from error
+        raise InputError(f"This {cls.KIND} result comes from a newer dagprobit. Upgrade, or run the check again.")
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, pd.DataFrame):
+        return value
+    table = value.reset_index() if value.index.name else value
+    columns = [
+        {"name": name, "kind": column.dtype.kind, "values": column.astype(object).where(column.notna(), None).tolist()}
+        for name, column in table.items()
+    ]
+    return {"index": value.index.name, "columns": columns}
+
+
+def _restored(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    kinds = {"f": float, "i": np.int64, "b": bool, "O": str}
+    columns = {column["name"]: pd.Series(column["values"], dtype=kinds[column["kind"]]) for column in value["columns"]}
+    table = pd.DataFrame(columns)
+    return table.set_index(value["index"]) if value["index"] else table
