@@ -34,14 +34,14 @@ def inspect(
         console.say("No column could be the outcome. Give a sample sheet that has one with --samples FILE.")
         return
     console.heading("Possible outcomes")
-    rows = [(each.name, _levels(each), each.suggested_event or "") for each in candidates[:MOST_OUTCOMES]]
-    console.table(("Column", "Levels (samples)", "Evident event"), rows)
+    rows = [(each.name, _levels(each), _event(each) or "") for each in candidates[:MOST_OUTCOMES]]
+    console.table(("Column", "Levels (samples)", "Likely event"), rows)
     if len(candidates) > MOST_OUTCOMES:
         console.say(f"Also: {listing((each.name for each in candidates[MOST_OUTCOMES:]), 50)}.")
     best = candidates[0]
     given = ["--samples", str(samples)] if samples else []
     given += [word for override in overrides or () for word in ("--read", override)]
-    choice = ["--event", best.suggested_event or "LEVEL"] if best.levels else ["--cut", "VALUE"]
+    choice = ["--event", _event(best) or "LEVEL"] if best.levels else ["--cut", "VALUE"]
     console.heading("Next")
     console.suggest("fit", file, *given, "--outcome", best.name, *choice, "--out", "results")
 
@@ -95,6 +95,11 @@ def _describe_data(data: "Dataset") -> None:
             for each in data.decisions
         ]
         console.table(("Option", "Value", "Choices"), rows)
+
+
+def _event(candidate: "OutcomeCandidate") -> str | None:
+    """Among more than two levels, a suggestion would be little more than the first of them."""
+    return candidate.suggested_event if len(candidate.levels) == 2 else None
 
 
 def _levels(candidate: "OutcomeCandidate") -> str:

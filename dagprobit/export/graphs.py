@@ -2,14 +2,14 @@
 
 import html
 import io
-import math
 import re
 
 import networkx as nx
 
 from dagprobit.data.names import make_unique
-from dagprobit.plots.graph import GENE_FILL, KINDS, OUTCOME_FILL, line_width, with_open_links
+from dagprobit.plots.graph import GENE_FILL, KINDS, OUTCOME_FILL, line_width
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.links import linked_graph
 from dagprobit.posterior.sentences import convergence_warning
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
@@ -17,7 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 
 def _graph(posterior: Posterior, threshold: float) -> tuple[nx.DiGraph, str]:
     """The graph and its outcome, without the control characters that none of the formats can hold."""
-    graph = with_open_links(posterior.median_dag(threshold))
+    graph = linked_graph(posterior, threshold)
     effects = posterior.effects()[["risk_difference", "p_raises", "p_lowers", "p_direct"]]
     nx.set_node_attributes(graph, effects.to_dict("index"))
     names = make_unique(_CONTROL.sub(" ", name) for name in graph)
@@ -28,14 +28,10 @@ def graphml(posterior: Posterior, threshold: float = 0.5) -> bytes:
     """Each edge has a `kind`: "raises", "lowers", "unsigned", or "open" if its direction means nothing."""
     graph, outcome = _graph(posterior, threshold)
     diagnostics = posterior.diagnostics()
-    graph.graph.update(threshold=float(threshold), converged=diagnostics.converged)
-    graph.graph["verdict"] = _CONTROL.sub(" ", diagnostics.verdict)
+    verdict = _CONTROL.sub(" ", diagnostics.verdict)
+    graph.graph = {"threshold": float(threshold), "converged": diagnostics.converged, "verdict": verdict}
     for name, node in graph.nodes(data=True):
         node.update(name=name, role="outcome" if name == outcome else "gene")
-    for _, _, edge in graph.edges(data=True):
-        edge.update(probability=float(edge["probability"]), assumed=bool(edge["assumed"]))
-        if not math.isnan(weight := edge.pop("weight", math.nan)):
-            edge["weight"] = float(weight)
     nx.write_graphml_xml(graph, buffer := io.BytesIO(), named_key_ids=True)
     return buffer.getvalue()
 

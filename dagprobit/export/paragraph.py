@@ -4,6 +4,7 @@ from dagprobit import __version__
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.links import CLEAR_SHARE
 from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence
 
 _TRANSFORMS = {
@@ -40,7 +41,9 @@ def methods(posterior: Posterior, threshold: float = 0.5) -> str:
         f"The posterior was sampled by Markov chain Monte Carlo with {sampler} ({counted(settings.chains, 'chain')} "
         f"of {counted(posterior.iterations, 'iteration')}, warm-up included; seed {settings.seed}).",
         _convergence(posterior),
-        f"The network shown keeps the edges with posterior probability above {threshold:g}.",
+        f"The network shown keeps the edges with posterior probability above {threshold:g}; a link above that "
+        f"probability is drawn without a direction unless one direction passes it and has over {CLEAR_SHARE:.0%} of "
+        "the link's probability.",
         "A gene's effect is the difference in the probability of the event between setting the gene to its 90th and "
         "to its 10th percentile, averaged over the sampled graphs and given with a 95% equal-tailed credible interval.",
         "Reading these effects as causal assumes that there is no unmeasured confounding and that the outcome does "

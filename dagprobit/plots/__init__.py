@@ -1,7 +1,7 @@
 """Posterior in, Plotly figure out.
 
     edge_heatmap(posterior, most=40)                    edge probabilities, parent by child, clustered
-    network_graph(posterior, threshold=0.5, focus=None, most=50)
+    network_graph(posterior, threshold=0.5, focus=None, most=40)
                                                         the median-probability DAG. `focus` is a gene (with its
                                                         neighbours and paths to the outcome) or the outcome's name
                                                         (with its ancestors). A node's `customdata` is its name
@@ -11,8 +11,8 @@
     traces(posterior)                                   log posterior, edges and threshold of each chain
     chain_agreement(posterior)                          edge probabilities, chain against chain
     live_trace(progress.trace)                          chains × points, an array or nested lists; may be empty
-    compare_edges(first, second, names=("A", "B"))      two runs, on the genes that they share
-    compare_effects(first, second, names=("A", "B"), most=20)
+    compare_edges(first, second, names)                 two runs, on the genes that they share
+    compare_effects(first, second, names, most=20)
     class_counts(outcome, event="1", control="0")       from `Dataset.prepare`, before there is a run
     gene_distributions(genes, outcome, event="1", control="0", most=30)
 

@@ -11,7 +11,7 @@ from dagprobit.plots.effects import intervals, set_difference_axes
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import event_label
 
-NAMES = ("First run", "Second run")
+NAMES = ("Run A", "Run B")
 
 
 def compare_edges(first: Posterior, second: Posterior, names: tuple[str, str] = NAMES) -> go.Figure:

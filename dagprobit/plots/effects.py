@@ -25,8 +25,11 @@ def effect_boxplots(posterior: Posterior, most: int = 30) -> go.Figure:
             figure.add_trace(boxes(risks.iloc[:, rows], rows, name, colour))
     figure.add_trace(hover_rows(risks, "Risk", ".1%"))
     _add_event_rate(figure, posterior, [-0.5, len(effects) - 0.5], vertical=True)
+    drawn = np.r_[risks.min(), risks.max(), posterior.outcome.mean()]
+    margin = max(0.03 * np.ptp(drawn), 0.025 - np.ptp(drawn) / 2)  # zooming further would make much of no effect
     figure.update_layout(
         xaxis={"title": f"Risk of {_event(posterior)} with the gene set to each observed level", "tickformat": ".1~%"},
+        xaxis_range=[drawn.min() - margin, drawn.max() + margin],
         yaxis=style.name_axis(effects.index),
     )
     return style.finish(
@@ -71,7 +74,7 @@ def effect_curve(posterior: Posterior, gene: str) -> go.Figure:
         y=np.r_[curve["upper"], curve["lower"][::-1]],
         mode="lines",
         fill="toself",
-        fillcolor=style.translucent(colour, 0.18),
+        fillcolor=style.translucent(colour, 0.25),
         line={"width": 0},
         name="95% band",
         hoverinfo="skip",
@@ -189,7 +192,11 @@ def intervals(effects: pd.DataFrame, rows: Any, name: str, colour: str, symbol: 
 
 
 def set_difference_axes(figure: go.Figure, genes: Sequence[str], title: str) -> None:
-    zero = {"zeroline": True, "zerolinecolor": style.NEUTRAL, "zerolinewidth": 1, "rangemode": "tozero"}
+    """For a figure of `intervals`. The axis spans ±1 point at least, so that a trifling effect looks like one."""
+    drawn = np.concatenate([[-1, 1], *(trace.x for trace in figure.data)])
+    low, high = np.nanmin(drawn), np.nanmax(drawn)
+    zero = {"zeroline": True, "zerolinecolor": style.NEUTRAL, "zerolinewidth": 1}
+    zero["range"] = [low - 0.03 * (high - low), high + 0.03 * (high - low)]
     figure.update_layout(xaxis={"title": f"{title}, in percentage points", **zero}, yaxis=style.name_axis(genes))
 
 

@@ -13,6 +13,7 @@ from dagprobit.errors import listing
 from dagprobit.plots import style
 from dagprobit.plots.layers import Layout, layered
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.links import both_ways, linked_graph
 
 # In pixels, for a figure of the usual width.
 WIDTH = 860
@@ -32,17 +33,17 @@ KINDS = {
 Edge = tuple[str, str]
 
 
-def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | None = None, most: int = 50) -> go.Figure:
+def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | None = None, most: int = 40) -> go.Figure:
     """The edges above `threshold`, and the links above it whose direction is open.
 
     `focus` keeps a gene with its neighbours and its paths to the outcome or, given the outcome's name, the outcome's
     ancestors. Of more than `most` genes, those nearest to the focus or the outcome are shown.
     """
-    outcome, dag = str(posterior.outcome.name), posterior.median_dag(threshold)
+    outcome, graph = str(posterior.outcome.name), linked_graph(posterior, threshold)
     if focus is not None and (focus := str(focus)) != outcome:
         posterior.problem.gene_index(focus)
-    graph, notes = _shown(dag, outcome, focus, style.checked_most(most))
-    if dropped := dag.graph["dropped"]:
+    notes = _keep_shown(graph, outcome, focus, style.checked_most(most))
+    if dropped := graph.graph["dropped"]:
         notes.append(f"Left out to break cycles: {listing((f'{a} → {b}' for a, b, _ in dropped), 4)}.")
     widths = {node: max(48, 18 + LETTER_WIDTH * len(style.shorten(node))) for node in graph}
     layout = layered(graph, widths, WIDTH, outcome)
@@ -70,51 +71,40 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
         "An arrow runs from a gene to what it acts on directly: orange if more of the gene means more of its target, "
         "blue if less, and thicker the more probable. A grey line without a head joins two genes that are probably "
         "linked, in a direction that the data leave open. A dotted arrow was assumed, not learned.",
-        height=bottom + 2 * NODE_HEIGHT + (50 if graph.edges else 10),
+        height=bottom + 2 * NODE_HEIGHT + (50 if graph.edges else 30),
         notes=notes,
         runs=[posterior],
     )
 
 
-def with_open_links(dag: nx.DiGraph) -> nx.DiGraph:
-    """A median DAG with a key of `KINDS` on each edge, and its open links pointing whichever way closes no cycle."""
-    graph = nx.DiGraph()
-    graph.add_nodes_from(dag)
-    for a, b, edge in dag.edges(data=True):
-        kind = "unsigned" if np.isnan(edge["weight"]) else "raises" if edge["weight"] > 0 else "lowers"
-        graph.add_edge(a, b, kind=kind, **edge)
-    for a, b, either in dag.graph["undirected"]:
-        a, b = (b, a) if nx.has_path(graph, b, a) else (a, b)
-        graph.add_edge(a, b, kind="open", probability=either, assumed=False)
-    return graph
-
-
-def _shown(dag: nx.DiGraph, outcome: str, focus: str | None, most: int) -> tuple[nx.DiGraph, list[str]]:
-    """The part to draw, and notes on the rest."""
-    graph = with_open_links(dag)
-    upstream, total = nx.ancestors(dag, outcome), len(dag) - 1
+def _keep_shown(graph: nx.DiGraph, outcome: str, focus: str | None, most: int) -> list[str]:
+    """Cut the graph down to the part to draw, and return notes on the rest."""
+    paths = both_ways(graph)
+    upstream, total = nx.ancestors(paths, outcome), len(graph) - 1
     if focus is None:
         wanted, reason = {node for node in graph if graph.degree(node)}, "no such edge"
     elif focus == outcome:
-        wanted, reason = upstream, "no path of such arrows to the outcome"
+        wanted, reason = upstream, "no path of such edges to the outcome"
     else:
-        wanted = {focus, *nx.all_neighbors(graph, focus), *(nx.descendants(dag, focus) & upstream)}
+        wanted = {focus, *nx.all_neighbors(graph, focus), *(nx.descendants(paths, focus) & upstream)}
         reason = f"neither an edge with {focus} nor a place on its paths to the outcome"
     wanted -= {outcome}
     notes = [f"Not drawn: {counted(total - len(wanted), 'gene')} with {reason}."] if len(wanted) < total else []
     if len(wanted) > most:
         nearest = _nearest_first(graph, focus or outcome)
+        if focus is None:  # the outcome's ancestors are what the figure is for
+            nearest.sort(key=lambda node: node not in upstream)
         notes.append(
             f"Showing {most:,} of the {len(wanted):,} linked genes, those nearest to {focus or outcome} first; "
             f"{len(wanted) - most:,} hidden."
         )
         wanted = set([node for node in nearest if node in wanted][:most])
-    graph.remove_nodes_from([node for node in dag if node not in wanted and node != outcome])
+    graph.remove_nodes_from([node for node in graph if node not in wanted and node != outcome])
     ranked = sorted(graph.edges, key=lambda edge: (outcome not in edge, -graph.edges[edge]["probability"]))
     if weakest := ranked[EDGES_PER_GENE * most :]:
         graph.remove_edges_from(weakest)
         notes.append(f"Hidden: the weakest {counted(len(weakest), 'edge')}.")
-    return graph, notes
+    return notes
 
 
 def _nearest_first(graph: nx.DiGraph, centre: str) -> list[str]:

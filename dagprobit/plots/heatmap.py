@@ -10,6 +10,7 @@ from dagprobit.posterior import Posterior
 
 SCALE = [[0, style.translucent(style.PROBABILITY, 0.04)], [1, style.translucent(style.PROBABILITY, 1)]]
 MOST_WITH_NUMBERS = 12
+LEAST_NUMBER = 0.05
 OUTCOME_WEIGHT = 10  # a gene that may act on the outcome is kept before one that is surely linked to other genes
 
 
@@ -29,13 +30,16 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
         return text if child == outcome else f"{text}<br>{b} → {a}: {back:.2f}<br>Either: {min(forward + back, 1):.2f}"
 
     def block(children: list[int], edges: list[float], **more: object) -> go.Heatmap:
+        cells = probabilities[np.ix_(genes, children)]
+        numbers = [[f"{cell:.2f}" if cell >= LEAST_NUMBER else "" for cell in row] for row in cells]
         return go.Heatmap(
-            z=probabilities[np.ix_(genes, children)].round(4),
+            z=cells.round(4),
+            text=numbers if size <= MOST_WITH_NUMBERS else None,
             x=edges,
             y=np.arange(size + 1) - 0.5,
             hovertext=[[hover(parent, child) for child in children] for parent in genes],
             hovertemplate="%{hovertext}<extra></extra>",
-            texttemplate="%{z:.2f}" if size <= MOST_WITH_NUMBERS else None,
+            texttemplate="%{text}" if size <= MOST_WITH_NUMBERS else None,
             textfont={"size": 12},
             colorscale=SCALE,
             zmin=0,
@@ -84,7 +88,7 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
         "Each cell is the probability that the gene of its row acts directly on the gene of its column; the framed "
         f"column is {names[outcome]}. Linked genes are placed side by side. Two half-shaded cells mirrored across "
         "the diagonal are a link whose direction the data leave open.",
-        height=40 + style.rows_height(size, 18) + 30 * bool(assumed),
+        height=style.rows_height(size, 18) + 6 * max(len(style.shorten(name)) for name in columns) + 30 * bool(assumed),
         notes=style.hidden_note(size, outcome, "with the strongest links, those to the outcome first"),
         runs=[posterior],
     )

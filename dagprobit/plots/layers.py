@@ -4,9 +4,11 @@ Graphviz does this better but is a system package, and NetworkX's `multipartite_
 routes an edge around the nodes that it passes.
 """
 
+import random
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import networkx as nx
@@ -15,9 +17,15 @@ from scipy.optimize import isotonic_regression
 
 GAP = 18  # between two nodes of a layer
 BEND_GAP = 12  # beside an edge that passes through a layer
-FILL = 0.8  # of a layer's width that nodes may take; the rest is for passing edges
-SWEEPS = 12
+FILL = 0.85  # of a layer's width that nodes may take; the rest is for passing edges
+SINKING, LAYER_COST = 0.1, 1.5  # of a node being a layer higher, and of a further layer, in edge lengths
+STEPS_PER_NODE, MOST_STEPS = 150, 6000
+MOST_STARTS, ORDERING_WORK = 20, 1200  # fewer starts for more nodes and bends
+SWEEPS = 6
+MOST_STRETCH = 1.35  # of a narrow drawing
+BEND_WEIGHT = 6  # against one for each edge of a node, so that nodes give way and long edges run straight
 
+Rows = list[list[Hashable]]  # the nodes and bends of each layer, from left to right
 Point = tuple[float, int]  # x, and the layer counted from the top
 
 
@@ -30,16 +38,14 @@ class Layout(NamedTuple):
 def layered(graph: nx.DiGraph, widths: Mapping[str, float], width: float, last: str) -> Layout:
     """Every edge points down, and `last`, which has no children, is alone at the bottom."""
     layer = _assign_layers(graph, widths, FILL * width, last)
-    rows: list[list[Hashable]] = [[] for _ in range(layer[last] + 1)]
     pieces = nx.DiGraph()  # the graph with a bend in every layer that an edge passes
     pieces.add_nodes_from(graph)
     paths = {(a, b): [a, *((a, b, level) for level in range(layer[a] + 1, layer[b])), b] for a, b in graph.edges}
     for path in paths.values():
         nx.add_path(pieces, path)
-    # Depth first, so that each component starts as one block and a tree starts without crossings.
-    for node in nx.dfs_preorder_nodes(pieces.to_undirected()):
-        rows[node[2] if isinstance(node, tuple) else layer[node]].append(node)
-    rows = _untangled(pieces, rows)
+    level = {node: node[2] if isinstance(node, tuple) else layer[node] for node in pieces}
+    rng, starts = random.Random(0), max(1, min(MOST_STARTS, ORDERING_WORK // len(pieces)))
+    _, rows = min((_untangled(pieces, _first_order(pieces, level, rng)) for _ in range(starts)), key=itemgetter(0))
     room = {node: BEND_GAP if isinstance(node, tuple) else widths[node] + GAP for node in pieces}
     width = max(width, *(sum(room[node] for node in row) for row in rows))
     x = _spaced(pieces, rows, room, width)
@@ -48,50 +54,69 @@ def layered(graph: nx.DiGraph, widths: Mapping[str, float], width: float, last: 
 
 
 def _assign_layers(graph: nx.DiGraph, widths: Mapping[str, float], capacity: float, last: str) -> dict[str, int]:
-    wish = {node: level for level, nodes in enumerate(nx.topological_generations(graph)) for node in nodes}
-    for node in reversed(list(wish)):
-        if graph.out_degree(node) >= max(graph.in_degree(node), 1):  # moving it down shortens its edges
-            wish[node] = min(wish[child] for child in graph[node]) - 1
-    layer: dict[str, int] = {}
-    used: dict[int, float] = defaultdict(float)
-    # The outcome's component is placed first and the layers are filled upwards, so it ends up next to the outcome.
-    components = sorted(
-        nx.weakly_connected_components(graph), key=lambda part: (last not in part, -len(part), min(part))
-    )
-    for part in components:
-        nodes = sorted(part - {last}, key=lambda node: (-wish[node], not graph.has_edge(node, last), node))
-        if not nodes:
-            continue
-        depth = {node: wish[nodes[0]] - wish[node] for node in nodes}
-        needed = np.bincount(list(depth.values()), [widths[node] + GAP for node in nodes])
-        start = 0
-        while any(used[start + i] and used[start + i] + need > capacity for i, need in enumerate(needed)):
-            start += 1
+    """Short edges in few layers, none of them too wide. That is NP-hard, so anneal; seeded, to give one picture."""
+    rng, nodes = random.Random(0), [node for node in graph if node != last]
+    above, below = ({node: list(side[node]) for node in graph} for side in (graph.pred, graph.succ))
+    height = {last: 0}
+    for node in reversed(list(nx.topological_sort(graph))):
+        height.setdefault(node, 1 + max((height[child] for child in below[node]), default=0))
+    # The summed length of the edges is linear in the heights.
+    pull = {node: len(below[node]) - len(above[node]) + SINKING for node in nodes}
+
+    def cost(heights: dict[str, int]) -> float:
+        used: dict[int, float] = defaultdict(float)
         for node in nodes:
-            level = max([start + depth[node], *(layer[child] + 1 for child in graph[node] if child != last)])
-            while used[level] and used[level] + widths[node] + GAP > capacity:
-                level += 1
-            layer[node] = level
-            used[level] += widths[node] + GAP
-    top = max(layer.values(), default=-1)
-    return {node: top - level for node, level in layer.items()} | {last: top + 1}
+            used[heights[node]] += widths[node] + GAP
+        excess = sum(max(0, width - capacity) for width in used.values())
+        return sum(pull[node] * heights[node] for node in nodes) + LAYER_COST * max(used, default=0) + excess / 10
+
+    def shifted(step: int) -> dict[str, int]:
+        """A random connected group moved by one layer, with the nodes that it pushes ahead of it."""
+        group = [rng.choice(nodes)]
+        for _ in range(rng.choice((0, 0, 1, 3, 8, 20))):
+            node = rng.choice(group)
+            group += [other for other in above[node] + below[node] if other not in group and other != last]
+        for node in group:
+            ahead = (above if step > 0 else below)[node]
+            group += [other for other in ahead if height[other] == height[node] + step and other not in group]
+        moved = {node: height[node] + step for node in group}
+        return height | moved if min(moved.values()) > 0 else height
+
+    current, steps = cost(height), min(STEPS_PER_NODE * len(nodes), MOST_STEPS)
+    for step in range(steps):
+        proposed = cost(proposal := shifted(rng.choice((-1, 1))))
+        if proposed <= current + 1.2 * (1 - step / steps) ** 2 * rng.expovariate(1):
+            height, current = proposal, proposed
+    levels = sorted(set(height.values()), reverse=True)
+    return {node: levels.index(height[node]) for node in graph}
 
 
-def _untangled(pieces: nx.DiGraph, rows: list[list[Hashable]]) -> list[list[Hashable]]:
-    """Sort each layer by the mean place of its neighbours, downwards and upwards in turn, and keep the best order."""
+def _first_order(pieces: nx.DiGraph, level: Mapping[Hashable, int], rng: random.Random) -> Rows:
+    """Depth first from a random node, so that each component starts as one block and a branch stays together."""
+    links = nx.Graph()
+    links.add_nodes_from(rng.sample(list(pieces), len(pieces)))
+    links.add_edges_from(rng.sample(list(pieces.edges), len(pieces.edges)))
+    rows: Rows = [[] for _ in range(max(level.values()) + 1)]
+    for node in nx.dfs_preorder_nodes(links):
+        rows[level[node]].append(node)
+    return rows
+
+
+def _untangled(pieces: nx.DiGraph, rows: Rows) -> tuple[int, Rows]:
+    """Sort each layer by the mean place of its neighbours, down and up in turn. The fewest crossings, and their order."""
+    above, below = ({node: list(side[node]) for node in pieces} for side in (pieces.pred, pieces.succ))
     place = {node: i for row in rows for i, node in enumerate(row)}
 
     def crossings() -> int:
-        ends = (np.array([(place[a], place[b]) for a in row for b in pieces[a]]).reshape(-1, 2) for row in rows)
+        ends = (np.array([(place[a], place[b]) for a in row for b in below[a]]).reshape(-1, 2) for row in rows)
         return sum(int(((e[:, :1] < e[:, 0]) & (e[:, 1:] > e[:, 1])).sum()) for e in ends)
 
     def crossed(left: Hashable, right: Hashable) -> int:
-        sides = (pieces.pred, pieces.succ)
-        return sum(place[a] > place[b] for side in sides for a in side[left] for b in side[right])
+        return sum(place[a] > place[b] for side in (above, below) for a in side[left] for b in side[right])
 
     best, fewest = [list(row) for row in rows], crossings()
     for sweep in range(SWEEPS):
-        side = pieces.succ if sweep % 2 else pieces.pred
+        side = below if sweep % 2 else above
         for row in rows[::-1] if sweep % 2 else rows:
             key = {node: sum(place[other] for other in side[node]) / len(side[node]) for node in row if side[node]}
             moved = iter(sorted(key, key=key.__getitem__))
@@ -104,15 +129,13 @@ def _untangled(pieces: nx.DiGraph, rows: list[list[Hashable]]) -> list[list[Hash
                     place[row[i]], place[row[j]] = i, j
         if (count := crossings()) < fewest:
             best, fewest = [list(row) for row in rows], count
-    return best
+    return fewest, best
 
 
-def _spaced(
-    pieces: nx.DiGraph, rows: list[list[Hashable]], room: Mapping[Hashable, float], width: float
-) -> dict[Hashable, float]:
+def _spaced(pieces: nx.DiGraph, rows: Rows, room: Mapping[Hashable, float], width: float) -> dict[Hashable, float]:
     """Move each node towards its neighbours. Least squares without overlap is an isotonic regression."""
     x: dict[Hashable, float] = {}
-    for sweep in range(2 * SWEEPS):
+    for sweep in range(4 * SWEEPS):
         for row in filter(None, rows[::-1] if sweep % 2 else rows):
             sizes = np.array([room[node] for node in row])
             packed, slack = np.cumsum(sizes) - sizes / 2, width - sizes.sum()
@@ -120,7 +143,11 @@ def _spaced(
             if sweep:
                 near = [[x[other] for other in nx.all_neighbors(pieces, node)] or [width / 2] for node in row]
                 wanted = np.array([sum(places) / len(places) for places in near])
-                shift = np.clip(isotonic_regression(wanted - packed).x, 0, slack)
+                weights = [
+                    BEND_WEIGHT if isinstance(node, tuple) else len(at) for node, at in zip(row, near, strict=True)
+                ]
+                shift = np.clip(isotonic_regression(wanted - packed, weights=weights).x, 0, slack)
             x.update(zip(row, (packed + shift).tolist(), strict=True))
     left, right = min(x[node] - room[node] / 2 for node in x), max(x[node] + room[node] / 2 for node in x)
-    return {node: place + (width - left - right) / 2 for node, place in x.items()}
+    stretch = min(MOST_STRETCH, width / (right - left))
+    return {node: width / 2 + stretch * (place - (left + right) / 2) for node, place in x.items()}

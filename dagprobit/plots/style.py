@@ -26,7 +26,7 @@ THEMES = {"light": (INK, "#FFFFFF"), "dark": ("#ECEEF1", "#0E1117")}
 
 FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"
 LONGEST_LABEL = 24
-NOTE_COLUMNS = 110
+NOTE_COLUMNS = 120
 ROW_HEIGHT = 22
 CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "sendChartToCloud"]}
 
@@ -72,6 +72,7 @@ def name_axis(names: Iterable[object], downwards: bool = True) -> dict[str, Any]
         "showgrid": False,
         "showline": False,
         "ticks": "",
+        "ticklabelstandoff": 5,
     }
 
 
@@ -127,8 +128,8 @@ def finish(
     top = 44 + 17 * len(lines)
     heading = {"text": escape(title), "font": {"size": 16, "weight": 700}, "x": 0, "xanchor": "left"}
     heading |= {"y": 1, "yanchor": "top", "yref": "container", "pad": {"t": 10, "l": 4}}
-    if lines:
-        heading["subtitle"] = {"text": "<br>".join(lines), "font": {"size": 12}}
+    if lines:  # with a blank one, since Plotly sets a single line lower than the first of several
+        heading["subtitle"] = {"text": "<br>".join([*lines, " "]), "font": {"size": 12}}
     return figure.update_layout(
         title=heading,
         height=height + top,

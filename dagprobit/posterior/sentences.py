@@ -7,6 +7,7 @@ import pandas as pd
 
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
+from dagprobit.posterior.links import linked_graph
 from dagprobit.posterior.result import Posterior
 
 CAVEAT = (
@@ -15,6 +16,7 @@ CAVEAT = (
     "related, and the outcome does not itself change their expression."
 )
 LIKELY = 0.5
+WORTH_NAMING = 0.1
 _WORDS = ((0.99, "almost certainly"), (0.9, "very probably"), (LIKELY, "probably"))
 _ENDINGS = {
     "precision": "reached the precision asked for",
@@ -59,7 +61,7 @@ def outcome_sentence(posterior: Posterior) -> str:
 
 def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
     """Which genes act directly on the outcome, and how many links there are among the genes."""
-    outcome, graph = str(posterior.outcome.name), posterior.median_dag(threshold)
+    outcome, graph = str(posterior.outcome.name), linked_graph(posterior, threshold)
     direct = posterior.edge_probabilities()[outcome].drop(outcome).sort_values(ascending=False, kind="stable")
     parents = [gene for gene in direct.index if graph.has_edge(gene, outcome)]
     named = [
@@ -78,8 +80,8 @@ def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
         )
     if len(direct) == 1:
         return answer
-    undirected = len(graph.graph["undirected"])
-    links = graph.number_of_edges() - len(parents) + undirected
+    undirected = sum(kind == "open" for _, _, kind in graph.edges(data="kind"))
+    links = graph.number_of_edges() - len(parents)
     if not links:
         return f"{answer} No link among the {len(direct):,} genes is that likely."
     among = f"Among the {len(direct):,} genes, {counted(links, 'link')} {'is' if links == 1 else 'are'} that likely"
@@ -93,11 +95,11 @@ def effects_sentence(posterior: Posterior) -> str:
     if acting.empty:
         answer = f"No gene is more likely than not to raise, or to lower, the risk of {event_label(posterior)}."
         chance = effects[["p_raises", "p_lowers"]].max(axis=1)
-        if chance.max() == 0:
+        if chance.max() < WORTH_NAMING:
             return answer
         best = effects.loc[chance.idxmax()]
         verb = "raises" if best["p_raises"] >= best["p_lowers"] else "lowers"
-        return f"{answer} The best candidate is {best.name}: probability {percent(chance.max())} that more {verb} it."
+        return f"{answer} The best candidate is {best.name}, which {verb} it with probability {percent(chance.max())}."
     answer = _effect(posterior, acting.iloc[0])
     if len(acting) > 1:
         return f"{answer} Also likely to have an effect: {listing(acting.index[1:], 5)}."

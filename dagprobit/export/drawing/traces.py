@@ -210,7 +210,9 @@ def heatmap(panel: Panel, trace: Spec, own: str) -> Any:
             value = trace[template[1]][row][column]
             centre = x[column : column + 2].mean(), y[row : row + 2].mean()
             text = value if isinstance(value, str) else number(value, template[2])
-            _text(panel.axes, centre, text, "middle center", trace.get("textfont", {}))
+            is_dark = np.dot(shades(mesh.norm(z[row, column]))[:3], (0.3, 0.59, 0.11)) < 0.5
+            font = {"color": "white" if is_dark else style.INK} | trace.get("textfont", {})
+            _text(panel.axes, centre, text, "middle center", font)
     if trace.get("showscale", True):
         key = panel.axes.figure.colorbar(mesh, cax=panel.axes.inset_axes((1.025, 0.2, 0.016, 0.6)))
         key.set_label(plain(trace.get("colorbar", {}).get("title", {}).get("text", "")))
