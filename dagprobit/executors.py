@@ -101,8 +101,13 @@ def _cluster(scheduler: str) -> Iterator[Executor]:
         ) from error
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise InputError(f"scheduler must be an address such as tcp://127.0.0.1:8786, not {scheduler!r}.")
+
+    class Session(Client):
+        def __del__(self) -> None:
+            """Dask's own would hang for ten seconds on a client that never connected. This one is closed below."""
+
     try:
-        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Session(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {scheduler} ({error}). "

@@ -12,7 +12,19 @@ import typer
 from typer.core import TyperGroup
 
 from dagprobit import __version__
-from dagprobit.cli import console, dashboard, export, fit, inspect, resume
+from dagprobit.cli import (
+    check_fit,
+    console,
+    dashboard,
+    explain,
+    export,
+    fit,
+    inspect,
+    resume,
+    sensitivity,
+    study,
+    what_if,
+)
 from dagprobit.errors import InputError
 
 
@@ -38,6 +50,11 @@ app.command()(inspect.inspect)
 app.command()(fit.fit)
 app.command()(resume.resume)
 app.command()(export.export)
+app.command()(what_if.what_if)
+app.command()(explain.explain)
+app.command()(sensitivity.sensitivity)
+app.command()(check_fit.check_fit)
+app.command()(study.study)
 
 
 def _print_version(asked: bool) -> None:
