@@ -1,5 +1,6 @@
 """Which numbers in a table are not expression."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -9,6 +10,7 @@ from dagprobit.data import vocabulary as words
 
 _WIDE = 500
 _EDGE = 60
+_WORD = re.compile(r"[^\W\d_]{2}")
 
 
 def is_counter(values: np.ndarray) -> bool:
@@ -89,7 +91,7 @@ def facts_among_genes(names: Sequence[str], values: np.ndarray, numeric: np.ndar
             return (few and whole_is_odd and few_whole_genes) or (binary and name in ("ER", "PR"))
         if (codes and whole_is_odd) or (binary and (not wide or name.lower() == "y")):
             return True
-        plain_words = len(name) > 2 and not any(map(str.isdigit, name))
+        plain_words = len(name) > 2 and not any(map(str.isdigit, name)) and bool(_WORD.search(name))
         if j in strays:
             return plain_words and (named_as_genes or not name.isalpha())
         return plain_words and named_as_genes and name.islower()
