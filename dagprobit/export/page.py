@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ class Bullets:
     items: Sequence[str]
 
 
-Block = str | Answer | Bullets | pd.DataFrame | go.Figure
+Block: TypeAlias = str | Answer | Bullets | pd.DataFrame | go.Figure
 
 
 @dataclass(frozen=True)

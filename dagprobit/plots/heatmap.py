@@ -1,5 +1,7 @@
 """The edge probabilities as a heatmap."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 from scipy.cluster import hierarchy
@@ -69,9 +71,9 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
         figure.add_scatter(
             x=x + shift, y=y, mode="markers", marker=marker, name="Assumed, not learned", hoverinfo="skip"
         )
-    small = {"tickfont": {"size": 13 if size <= 20 else 11}}
+    small: dict[str, Any] = {"tickfont": {"size": 13 if size <= 20 else 11}}
     across = style.name_axis(columns, downwards=False) | small
-    across["ticktext"][-1] = f"<b>{across['ticktext'][-1]}</b>"
+    across["ticktext"][-1] = f"<b>{style.label(names[outcome])}</b>"
     across |= {
         "tickvals": list(columns.values()),
         "range": [-0.5, apart + 0.55],

@@ -103,7 +103,7 @@ def _first_order(pieces: nx.DiGraph, level: Mapping[Hashable, int], rng: random.
 
 
 def _untangled(pieces: nx.DiGraph, rows: Rows) -> tuple[int, Rows]:
-    """Sort each layer by the mean place of its neighbours, down and up in turn. The fewest crossings, and their order."""
+    """Sort each layer by the mean place of its neighbours, down and up in turn: the crossings, and the order."""
     above, below = ({node: list(side[node]) for node in pieces} for side in (pieces.pred, pieces.succ))
     place = {node: i for row in rows for i, node in enumerate(row)}
 

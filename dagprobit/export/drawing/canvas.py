@@ -31,7 +31,7 @@ Panels = dict[tuple[str, str], Panel]  # by the names of their axes, such as ("x
 
 
 @cache
-def _settings() -> Spec:
+def _settings() -> dict[Any, Any]:
     installed = {font.name for font in fontManager.ttflist}
     return {
         **{key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith("backend")},
@@ -73,7 +73,7 @@ def render(plotly_figure: go.Figure, form: str) -> bytes:
         bottom = _legend(figure, legend) if legend and is_wanted else 0
         _fit(figure, panels, paper, layout, bottom, _heading(figure, layout.get("title", {})))
         metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if form == "svg" else None
-        options = {"pil_kwargs": {"compress_level": 3}, "dpi": PNG_DPI} if form == "png" else {}
+        options: Spec = {"pil_kwargs": {"compress_level": 3}, "dpi": PNG_DPI} if form == "png" else {}
         figure.savefig(buffer := io.BytesIO(), format=form, metadata=metadata, **options)
     return buffer.getvalue()
 
@@ -87,7 +87,7 @@ def _draw_traces(figure: Figure, traces: list[Spec], layout: Spec) -> tuple[Pane
     panels: Panels = {}
     for x, y in dict.fromkeys(homes or [("x", "y")]):
         kinds = [trace["type"] for trace, home in zip(traces, homes, strict=True) if home == (x, y)]
-        shared = {
+        shared: Spec = {
             f"share{axis[0]}": next((panel.axes for names, panel in panels.items() if wanted in names), None)
             for axis in (x, y)
             for wanted in [_spec(layout, axis).get("matches", axis)]
@@ -174,7 +174,7 @@ def _shape(shape: Spec, panels: Panels, paper: Axes) -> None:
     x, y = (panel.numbers([shape[f"{letter}0"], shape[f"{letter}1"]], letter) for letter in "xy")
     opacity = shape.get("opacity", 1)
     look = stroke(shape.get("line", {}), style.INK, opacity=opacity)
-    common = {"transform": system, "zorder": 1 if shape.get("layer") == "below" else 3}
+    common: Spec = {"transform": system, "zorder": 1 if shape.get("layer") == "below" else 3}
     if shape["type"] == "line":
         panel.axes.add_line(Line2D(x, y, **look, **common))
     else:
@@ -208,7 +208,7 @@ def _heading(figure: Figure, title: Spec) -> float:
     top = height - PADDING
     for line, size in lines:
         shade = style.RAISES if style.RAISES in line and "<span" in line else style.INK
-        look = {"size": size * POINTS, "weight": weight(line), "color": shade}
+        look: Spec = {"size": size * POINTS, "weight": weight(line), "color": shade}
         figure.text(PADDING / width, top / height, plain(line), va="top", **look)
         top -= 1.45 * size
     return top - 8
@@ -231,7 +231,7 @@ def _legend(figure: Figure, entries: list[tuple[Any, str]]) -> float:
 
 def _fit(figure: Figure, panels: Panels, paper: Axes, layout: Spec, bottom: float, top: float) -> None:
     """Shrink the axes by as much as their labels stick out of the room between legend and heading."""
-    size = figure.bbox.size
+    size = np.array(figure.bbox.size)
     room = np.array([[PADDING, bottom + PADDING], [size[0] - PADDING, top]])
 
     def place(corners: np.ndarray) -> None:

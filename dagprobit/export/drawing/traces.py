@@ -48,7 +48,7 @@ class Panel:
         return np.array([known.setdefault(v, len(known)) if isinstance(v, str) else v for v in values], float)
 
     def points(self, trace: Spec) -> tuple[np.ndarray, np.ndarray]:
-        counting = range(len(trace.get("x", trace.get("y", ()))))
+        counting = range(max(len(trace.get(letter, ())) for letter in "xy"))
         return self.numbers(trace.get("x", counting), "x"), self.numbers(trace.get("y", counting), "y")
 
 
@@ -153,7 +153,8 @@ def bar(panel: Panel, trace: Spec, own: str) -> Any:
     opacity = trace.get("opacity", 1) * marker.get("opacity", 1)
     shades = [colour(shade, opacity) for shade in _each(marker.get("color", own), len(places))]
     bars = (panel.axes.barh if flat else panel.axes.bar)(places, lengths, width, base, color=shades or None, zorder=2)
-    _error_bars(panel.axes, trace, *((base + lengths, places) if flat else (places, base + lengths)), style.INK)
+    x, y = (base + lengths, places) if flat else (places, base + lengths)
+    _error_bars(panel.axes, trace, x, y, style.INK)
     if "text" in trace and trace.get("textposition") != "none":
         texts = [plain(text) for text in _each(trace["text"], len(places))]
         panel.axes.bar_label(bars, texts, padding=3, size=12 * POINTS)
@@ -177,8 +178,8 @@ def box(panel: Panel, trace: Spec, own: str) -> Any:
     across, along = "yx" if flat else "xy"
     if "median" in trace:
         places = panel.numbers(trace.get(across, range(len(trace["median"]))), across)
-        ends = (trace.get("lowerfence", trace["q1"]), trace.get("upperfence", trace["q3"]))
-        summaries = np.column_stack([ends[0], trace["q1"], trace["median"], trace["q3"], ends[1]])
+        filled = {"lowerfence": trace["q1"], "upperfence": trace["q3"]} | trace
+        summaries = np.column_stack([filled[key] for key in ("lowerfence", "q1", "median", "q3", "upperfence")])
     else:
         values = np.array(trace[along], float)
         groups = panel.numbers(trace.get(across, [trace.get("name", "")] * len(values)), across)
