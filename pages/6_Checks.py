@@ -6,6 +6,7 @@ from dagprobit import plots
 from dagprobit.posterior import sentences
 from dagprobit.sampling.convergence import MAX_RHAT, MIN_ESS
 from dagprobit.ui import frame, run_state, tables, widgets
+from dagprobit.ui.beyond import trust
 from dagprobit.ui.text import bullets, escape
 
 view = frame.result_page("Checks", banner=False)
@@ -46,4 +47,6 @@ with agreement:
 with st.expander("R-hat and effective sample size of each quantity"):
     tables.mixing(view)
 
+trust.sensitivity(view)
+trust.model_fit(view)
 widgets.caveat()

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dagprobit import export
 from dagprobit.ui import downloads, frame, widgets
+from dagprobit.ui.beyond import kept
 
 view = frame.result_page("Export")
 widgets.answer("The report holds the findings, the figures and a methods paragraph in one file that opens offline.")
@@ -24,8 +25,9 @@ curves = right.multiselect(
     "Add the curves of further genes", view.genes[1:], key=view.key("curves"), persist_state="session"
 )
 
-files = export.exports(view.posterior, threshold, curves)
-everything = partial(export.bundle, view.posterior, threshold, curves)
+extras = kept.extras(view, curves)
+files = export.exports(view.posterior, threshold, curves, extras)
+everything = partial(export.bundle, view.posterior, threshold, curves, extras)
 with top:
     downloads.headline(view, files, everything)
 downloads.groups(view, files)

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.analysis.arguments import finite_number
-from dagprobit.analysis.words import chance, ordinal, percent, signed_points
+from dagprobit.analysis.words import ordinal, risk_text, signed_points
 from dagprobit.errors import InputError, listing
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.sentences import event_label, percent
 
 TAILS = (0.025, 0.975)
 UNCHANGED = 1e-12  # a difference of risks below this is rounding
@@ -25,7 +26,7 @@ class WhatIf:
     `highest` levels observed.
     """
 
-    outcome: str
+    event: str  # what the risk is of
     settings: pd.DataFrame
     risk: np.ndarray
     baseline: np.ndarray
@@ -71,10 +72,10 @@ class WhatIf:
     def reading(self) -> str:
         mean, lower, upper = map(signed_points, self.summary().loc["difference"])
         return (
-            f"With {self.description}, the risk of {self.outcome} is {percent(self.risk.mean())}, against "
-            f"{percent(self.baseline.mean())} with no intervention: a change of {mean} percentage points "
-            f"(95% interval {lower} to {upper}). The probability that the risk falls is {chance(self.p_falls)}, "
-            f"that it rises {chance(self.p_rises)}, and that nothing changes {chance(self.p_unchanged)}."
+            f"With {self.description}, the risk of {self.event} is {risk_text(self.risk.mean())}, against "
+            f"{risk_text(self.baseline.mean())} with no intervention: a change of {mean} percentage points "
+            f"(95% interval {lower} to {upper}). The probability that the risk falls is {percent(self.p_falls)}, "
+            f"that it rises {percent(self.p_rises)}, and that nothing changes {percent(self.p_unchanged)}."
         )
 
 
@@ -109,7 +110,7 @@ def what_if(
     settings["percentile"] = 50 * (genes.lt(settings["level"]).mean() + genes.le(settings["level"]).mean())
     settings["lowest"], settings["highest"] = genes.min(), genes.max()
     risk, baseline = posterior.intervene(settings["level"].to_dict()), posterior.intervene({})
-    return WhatIf(str(posterior.outcome.name), settings, risk, baseline, _warnings(settings, genes))
+    return WhatIf(event_label(posterior), settings, risk, baseline, _warnings(settings, genes))
 
 
 def _setting(posterior: Posterior, observed: pd.Series, way: str, value: float, log_base: Any) -> tuple[str, float]:

@@ -11,10 +11,11 @@ from dagprobit.analysis.association import associations
 from dagprobit.analysis.coefficients import direct_effects
 from dagprobit.analysis.intervention import TAILS
 from dagprobit.analysis.paths import likeliest_paths
-from dagprobit.analysis.words import chance, points, signed_points
+from dagprobit.analysis.words import signed_points
 from dagprobit.errors import listing
 from dagprobit.model.effects import single_effects
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.sentences import event_label, percent
 
 ROLES = ("driver", "possible driver", "undecided", "marker", "no evidence")
 SURE = 0.9
@@ -53,7 +54,7 @@ class Explanation:
         path, probability = self.paths.iloc[0][["path", "probability"]]
         return (
             f"Of its total effect of {total} percentage points, {direct} is direct and {indirect} passes through "
-            f"other genes. Its likeliest path is {' → '.join(path)} (probability {chance(probability)})."
+            f"other genes. Its likeliest path is {' → '.join(path)} (probability {percent(probability)})."
         )
 
 
@@ -85,7 +86,7 @@ def gene_roles(posterior: Posterior) -> pd.DataFrame:
     forced = nx.ancestors(nx.DiGraph([*settings.required, (outcome, outcome)]), outcome)
     barred = {parent for parent, child in settings.forbidden if child == outcome}
     table["reading"] = [
-        _reading(str(gene), outcome, row)
+        _reading(str(gene), outcome, event_label(posterior), row)
         + " That it is upstream was assumed, not learned." * (gene in forced)
         + " A direct effect was ruled out by assumption." * (gene in barred)
         for gene, row in table.iterrows()
@@ -93,13 +94,14 @@ def gene_roles(posterior: Posterior) -> pd.DataFrame:
     return table.iloc[np.lexsort([-table["total"].abs(), table["role"].map(ROLES.index)])]
 
 
-def roles_reading(roles: pd.DataFrame, outcome: str) -> str:
+def roles_reading(posterior: Posterior, roles: pd.DataFrame) -> str:
     """The table of `gene_roles` in a few short sentences."""
+    outcome = posterior.outcome.name
     labels = {
         "driver": f"Drivers of {outcome}",
         "possible driver": f"Possible drivers of {outcome}",
-        "undecided": "Undecided",
-        "marker": "Markers only",
+        "undecided": "The data cannot tell for",
+        "marker": "Markers, which go with it but seem not to cause it",
     }
     groups = {label: roles.index[roles["role"] == role] for role, label in labels.items()}
     parts = [f"{label}: {listing(genes, 6)}." for label, genes in groups.items() if len(genes)]
@@ -133,10 +135,10 @@ def _role(row: pd.Series) -> str:
     return "marker" if row["association_q"] <= DISCOVERY_RATE else "no evidence"
 
 
-def _reading(gene: str, outcome: str, row: pd.Series) -> str:
-    upstream = f"the probability that it is upstream of {outcome} is {chance(row['p_upstream'])}"
+def _reading(gene: str, outcome: str, event: str, row: pd.Series) -> str:
+    upstream = f"the probability that it is upstream of {outcome} is {percent(row['p_upstream'])}"
     is_seen = row["association_q"] <= DISCOVERY_RATE
-    seen = f"samples with high {gene} have a risk {points(row['association'])} "
+    seen = f"samples with high {gene} have a risk {abs(row['association']) * 100:.1f} percentage points "
     seen += "higher" if row["association"] > 0 else "lower"
     if row["role"] == "no evidence":
         return f"{gene} shows no evidence of a role: its association is within what chance gives, and {upstream}."
@@ -154,7 +156,7 @@ def _reading(gene: str, outcome: str, row: pd.Series) -> str:
     raises = row["p_raises"] > row["p_lowers"]
     sentence = (
         f"{gene} {'looks like' if row['role'] == 'driver' else 'may be'} a driver: the probability that turning it up "
-        f"{'raises' if raises else 'lowers'} the risk of {outcome} is {chance(max(row['p_raises'], row['p_lowers']))}."
+        f"{'raises' if raises else 'lowers'} the risk of {event} is {percent(max(row['p_raises'], row['p_lowers']))}."
     )
     if is_seen and (row["association"] > 0) != raises:
         return f"{sentence} Its plain association points the other way: {seen}."

@@ -3,12 +3,14 @@
 import hashlib
 import json
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from dagprobit.errors import InputError
+from dagprobit.files import replacing
 from dagprobit.posterior import Posterior
 
 FORMAT_VERSION = 1
@@ -47,8 +49,19 @@ class Record:
             if stored["version"] <= FORMAT_VERSION:
                 return cls(**{field.name: _restored(stored[field.name]) for field in fields(cls)})
         except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise InputError(f"This is not a {cls.KIND} result, or it is damaged. Run the check again.") from error
-        raise InputError(f"This {cls.KIND} result comes from a newer dagprobit. Upgrade, or run the check again.")
+            raise InputError(f"This is not a {cls.KIND} result, or it is damaged. Work it out again.") from error
+        raise InputError(f"This {cls.KIND} result comes from a newer dagprobit. Upgrade, or work it out again.")
+
+    def save(self, path: str | Path) -> None:
+        with replacing(path) as file:
+            file.write(self.to_json().encode())
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        try:
+            return cls.from_json(Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot open {path}: {error.strerror}. Give the path of a saved result.") from error
 
 
 def _plain(value: Any) -> Any:

@@ -51,6 +51,18 @@ class Sensitivity(Record):
         return len(self.refits) == self.planned
 
     @property
+    def design(self) -> str:
+        """What was done, for a methods section."""
+        fitted = self.refits[~self.refits["failed"]]
+        priors, resamples = fitted.index[fitted["kind"] == "prior"], int((fitted["kind"] == "resample").sum())
+        ways = [f"with {listing(priors.str.lower())}"] if len(priors) else []
+        ways += [f"on {counted(resamples, 'random subset')} of four fifths of the samples"] if resamples else []
+        return (f"The model was fitted again {', and '.join(ways)}. " if ways else "") + (
+            "A finding is a statement with a probability above 50%. It holds in a refit where that is still so, "
+            f"and mostly holds if it does in at least {MOSTLY:.0%} of them."
+        )
+
+    @property
     def reading(self) -> str:
         if not (count := self.probabilities.shape[1]):
             return "No refit gave a result, so nothing can be said yet about how firm the findings are."
@@ -188,10 +200,8 @@ def _summarise(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -
     return _Summary(_support(posterior, claims), posterior.iterations, diagnostics.converged, diagnostics.verdict)
 
 
-def _judge(
-    posterior: Posterior, claims: pd.DataFrame, support: pd.DataFrame, kinds: pd.Series
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    names, holds = np.array(posterior.problem.names, object), support > FOUND
+def statement(kind: str, parent: str, child: str) -> str:
+    """A finding in words."""
     forms = {
         "raises": "{} raises the risk",
         "lowers": "{} lowers the risk",
@@ -199,8 +209,15 @@ def _judge(
         "link": "{} and {} are linked",
         "direction": "{} → {}",
     }
+    return forms[kind].format(parent, child)
+
+
+def _judge(
+    posterior: Posterior, claims: pd.DataFrame, support: pd.DataFrame, kinds: pd.Series
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    names, holds = np.array(posterior.problem.names, object), support > FOUND
     table = claims.assign(parent=names[claims["parent"]], child=names[claims["child"]])
-    table.insert(0, "finding", [forms[kind].format(*ends) for kind, *ends in table.itertuples(index=False)])
+    table.insert(0, "finding", [statement(*claim) for claim in table.itertuples(index=False)])
     table["probability"] = _support(posterior, claims)
     table["lowest"], table["highest"] = support.min(axis=1).astype(float), support.max(axis=1).astype(float)
     for kind in ("prior", "resample"):

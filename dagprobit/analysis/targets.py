@@ -1,6 +1,7 @@
 """Which gene, or pair of genes, would remove the most risk."""
 
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,12 @@ from scipy.special import ndtr
 from dagprobit.analysis.arguments import finite_number, whole_number
 from dagprobit.analysis.coefficients import direct_effects
 from dagprobit.analysis.intervention import TAILS, UNCHANGED
-from dagprobit.analysis.words import chance, percent
+from dagprobit.analysis.words import risk_text
 from dagprobit.errors import InputError
 from dagprobit.model.draws import Draws
 from dagprobit.model.effects import joint_effects, single_effects
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.sentences import event_label, percent
 
 DIRECTIONS = ("down", "up")
 PAIRED_GENES = 30
@@ -66,19 +68,24 @@ def rank_pairs(posterior: Posterior, *, percentile: float = 10, top: int = 20) -
     return table.sort_values("risk_removed", ascending=False, kind="stable", ignore_index=True).head(top)
 
 
-def targets_reading(targets: pd.DataFrame, outcome: str) -> str:
+def targets_reading(posterior: Posterior, targets: pd.DataFrame) -> str:
     """The table of `rank_targets` in a sentence."""
-    gene, best = targets.index[0], targets.iloc[0]
-    change = f"from {percent(best['risk'] + best['risk_removed'])} to {percent(best['risk'])}"
+    gene, best, event = targets.index[0], targets.iloc[0], event_label(posterior)
+    change = f"from {risk_text(best['risk'] + best['risk_removed'])} to {risk_text(best['risk'])}"
     if best["p_falls"] <= 0.5:
         return (
-            f"No single gene is likely to lower the risk of {outcome}. The best guess is to turn {gene} "
-            f"{best['direction']}, and the probability that this helps at all is {chance(best['p_falls'])}."
+            f"No single gene is likely to lower the risk of {event}. The best guess is to turn {gene} "
+            f"{best['direction']}, and the probability that this helps at all is {percent(best['p_falls'])}."
         )
     return (
-        f"Of single genes, turning {gene} {best['direction']} lowers the risk of {outcome} most, {change}. "
-        f"The probability that it helps at all is {chance(best['p_falls'])}."
+        f"Of single genes, turning {gene} {best['direction']} lowers the risk of {event} most, {change}. "
+        f"The probability that it helps at all is {percent(best['p_falls'])}."
     )
+
+
+def pair_name(pair: Any) -> str:
+    """A row of `rank_pairs`, from `itertuples`, in words."""
+    return f"{pair.gene_1} {pair.direction_1} + {pair.gene_2} {pair.direction_2}"
 
 
 def _choices(posterior: Posterior, percentile: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,23 +1,13 @@
-"""Numbers as they appear in sentences."""
+"""Numbers as they appear in sentences. Risks get a decimal, since an intervention may move them by little."""
 
 
-def percent(risk: float) -> str:
+def risk_text(risk: float) -> str:
     return f"{risk:.1%}"
-
-
-def points(difference: float) -> str:
-    """The size of a risk difference."""
-    return f"{abs(difference) * 100:.1f} percentage points"
 
 
 def signed_points(difference: float) -> str:
     size = round(float(difference) * 100, 1)
     return f"{size:+.1f}".replace("-", "−") if size else "0.0"
-
-
-def chance(probability: float) -> str:
-    """A share of draws cannot show that something is certain, so the ends are not rounded to 0% and 100%."""
-    return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
 
 
 def ordinal(number: float) -> str:

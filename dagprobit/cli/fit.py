@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dagprobit import resources
-from dagprobit.cli import console, options
+from dagprobit.cli import console, options, rules
 from dagprobit.cli.options import GENES, MODEL, OUTCOME, OUTPUT, SAMPLING, option
 from dagprobit.errors import InputError, listing
 
@@ -42,6 +42,12 @@ def fit(
     duplicates: Annotated[
         str, option(GENES, "For rows of one gene: highest_mean, most_variable, mean, sum or separate.", "RULE")
     ] = "highest_mean",
+    require: rules.Require = None,
+    forbid: rules.Forbid = None,
+    tier: rules.Tier = None,
+    rule_files: rules.Files = None,
+    rules_are: rules.Kind = None,
+    skip_unknown_rules: rules.SkipUnknown = False,
     edge_prior: Annotated[
         float | None, option(MODEL, "The prior probability of an edge. By default it suits the data's size.", "P")
     ] = None,
@@ -92,6 +98,8 @@ def fit(
     console.bullets(line for line in data.notes + record["steps"] if line not in record["warnings"])
     for warning in record["warnings"]:
         console.warn(warning)
+    names = [*table.columns, str(events.name)]
+    known = rules.known_biology(names, require, forbid, tier, rule_files, rules_are, skip_unknown_rules)
     with progress_bar() as progress:
         posterior = fitting.fit(
             table,
@@ -110,6 +118,7 @@ def fit(
             chains=chains,
             progress=progress,
             threads=threads,
+            **known,
         )
     results.deliver(posterior, out, threshold, curves)
 

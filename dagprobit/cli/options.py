@@ -31,3 +31,6 @@ Curves = Annotated[
 Folder = Annotated[
     Path | None, option(OUTPUT, "The folder for the results. By default the folder of results that was given.", "DIR")
 ]
+REFITS = "Refits"
+Scheduler = Annotated[str | None, option(REFITS, "Refit on the Dask cluster with this scheduler.", "ADDRESS")]
+Workers = Annotated[int | None, option(REFITS, "Refit on this many local processes. By default all cores work.", "N")]

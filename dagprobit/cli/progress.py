@@ -15,7 +15,6 @@ from dagprobit.sampling.driver import Progress
 @contextmanager
 def progress_bar() -> Iterator[Callback]:
     """The `progress` callback. It also ends the run on SIGTERM, so that a cluster's time limit loses no draws."""
-    terminated = threading.Event()
     columns = (
         bars.SpinnerColumn(),
         bars.BarColumn(20),
@@ -30,11 +29,18 @@ def progress_bar() -> Iterator[Callback]:
         return terminated.is_set()
 
     console.say("Sampling. Ctrl-C stops the run and keeps the draws so far.")
+    with termination() as terminated, display:
+        yield report
+
+
+@contextmanager
+def termination() -> Iterator[threading.Event]:
+    """An event that SIGTERM sets, instead of ending the process."""
+    terminated = threading.Event()
     is_main = threading.current_thread() is threading.main_thread()
     earlier = signal.signal(signal.SIGTERM, lambda *_: terminated.set()) if is_main else None
     try:
-        with display:
-            yield report
+        yield terminated
     finally:
         if earlier is not None:
             signal.signal(signal.SIGTERM, earlier)

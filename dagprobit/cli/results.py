@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dagprobit import export
 from dagprobit.cli import console
+from dagprobit.cli.kept import Kept
 from dagprobit.errors import InputError, with_near_miss
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, load, sentences
@@ -72,7 +73,9 @@ def deliver(
     console.say()
     try:
         with console.err.status("Writing the report, tables and figures"):
-            written = export.write_all(posterior, folder, threshold, curves or ())
+            analyses = Kept(posterior, folder)
+            analyses.bring(source or folder)
+            written = export.write_all(posterior, folder, threshold, curves or (), analyses.extras())
     except (InputError, KeyboardInterrupt):
         console.say("Not all files were written, but the run is saved. To write the others:")
         console.suggest("export", path, "--out", folder)

@@ -10,6 +10,7 @@ from dagprobit.model.priors import default_edge_prior, expected_edges
 from dagprobit.runs.store import LONGEST_NAME
 from dagprobit.sampling.settings import default_seconds
 from dagprobit.ui import navigation, starting, widgets
+from dagprobit.ui.beyond import known
 
 SAMPLERS = {"auto": "Default", "paper": "The paper's Algorithm 1 (slow)"}
 
@@ -17,10 +18,11 @@ SAMPLERS = {"auto": "Default", "paper": "The paper's Algorithm 1 (slow)"}
 def show(genes: pd.DataFrame, outcome: pd.Series, name: str, earlier: Mapping[str, Any], key: str) -> None:
     """`earlier` are the `fit` arguments to start from, and `key` tells this form's widgets from another's."""
     name = st.text_input("Name of the run", starting.unused_name(name), max_chars=LONGEST_NAME, key=f"name-{key}")
-    options = dict(earlier)  # what no widget sets is carried over
+    rules = known.editor([*map(str, genes.columns), str(outcome.name)], earlier, key)
+    options = dict(earlier) | (rules or {})  # what no widget sets is carried over
     with st.expander("Advanced", icon=":material/tune:"):
         options |= _advanced(len(genes), genes.shape[1], earlier, key)
-    if st.button("Start the run", type="primary", icon=":material/play_arrow:"):
+    if st.button("Start the run", type="primary", icon=":material/play_arrow:", disabled=not rules) and rules:
         with widgets.problems_shown():
             given = {option: value for option, value in options.items() if value is not None}
             run = starting.start_run(genes, outcome, name, given)

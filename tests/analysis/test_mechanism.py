@@ -23,13 +23,13 @@ def three_nodes(edges, samples=800):
     return simulate(Truth(weights, np.ones(2)), samples, np.random.default_rng(0))
 
 
-def test_roles_come_out_as_constructed(roles):
+def test_roles_come_out_as_constructed(posterior, roles):
     assert roles["role"].to_dict() == {
         **dict.fromkeys(["first", "middle", "cause", "helper 1"], "driver"),
         **dict.fromkeys(["marker", "collider"], "marker"),
         **dict.fromkeys(["idle", "helper 2"], "no evidence"),
     }
-    assert "Markers only: " in roles_reading(roles, "y")
+    assert roles_reading(posterior, roles).startswith("Drivers of y: middle, ")
 
 
 def test_a_chain_acts_indirectly(posterior, experiment):

@@ -74,7 +74,7 @@ def test_single_genes_are_ranked_with_their_direction(posterior):
     assert table.loc[["middle", "first", "cause"], "direction"].tolist() == ["down", "down", "up"]
     assert table.loc[["marker", "collider"], "risk_removed"].abs().max() < 0.01
     assert table.loc["cause", "risk"] == pytest.approx(what_if(posterior, percentiles={"cause": 90}).risk.mean())
-    assert "turning middle down" in targets_reading(table, "y")
+    assert "turning middle down" in targets_reading(posterior, table)
 
 
 def test_pairs_match_trying_every_pair(posterior):

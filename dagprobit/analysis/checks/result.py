@@ -63,6 +63,15 @@ class ModelFit(Record):
         return curve / curve.iloc[-1]
 
     @property
+    def design(self) -> str:
+        """What was done, for a methods section."""
+        return (
+            f"Risks were predicted by {self.planned}-fold cross-validation, with the genes and the prior held fixed. "
+            "Residuals are from each gene's regression on its parents in the likeliest sampled graph. Each test was "
+            f"made at the {LEVEL:.0%} level, with Bonferroni's correction."
+        )
+
+    @property
     def reading(self) -> str:
         status = self.checks["status"]
         warned, passed = status.index[status == WARNING], int((status == FINE).sum())
