@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from dagprobit.errors import InputError
 from dagprobit.model.problem import Problem, checked_problem
@@ -15,6 +16,7 @@ from dagprobit.sampling.run import Run
 from dagprobit.sampling.settings import Settings, checked_settings
 
 Callback = Callable[[Progress[Posterior]], Any]
+_THREAD_POOLS = ThreadpoolController()
 
 
 def fit(
@@ -122,4 +124,6 @@ def _sample(
         total_seconds = seconds + (earlier.seconds if earlier else 0)
         return Posterior(problem, settings, run.checkpoint(), total_seconds, reason, run.diagnostics)
 
-    return Driver(start, finish, progress, settings.precision).drive(threads)
+    # The chains use the cores. BLAS threads would only spin beside them, and their number could change the rounding.
+    with _THREAD_POOLS.limit(limits=1, user_api="blas"):
+        return Driver(start, finish, progress, settings.precision).drive(threads)

@@ -8,9 +8,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for use in kernels. An unsigned index is not tested for being negative, which lets its loop vectorise.
+int64: Callable[[Any], Any] = np.int64
+unsigned: Callable[[Any], Any] = np.uint64
 
 
 def _cache_folder() -> str:
@@ -47,15 +53,16 @@ def entry(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only compiled code calls. It must not allocate arrays.
 
     Without allocation there is no reference counting, which would cost more than a small kernel's work, and make
-    threads wait for each other on the arrays that they share. Without a wrapper for Python it compiles sooner.
+    threads wait for each other on the arrays that they share. Called from Python, the function runs uncompiled.
     """
-    if numba.config.DISABLE_JIT:
-        return function
-    compiled = numba.extending.register_jitable(
-        fastmath=_FAST_MATH, error_model="numpy", _nrt=False, no_cfunc_wrapper=True
-    )
-    return compiled(function)
+    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": forceinline}
+    return register_jitable(_nrt=False, **options)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is copied into its callers. It saves passing many arrays, and costs compilation time."""
+    return kernel(function, forceinline=True)

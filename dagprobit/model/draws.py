@@ -28,6 +28,15 @@ class Draws(NamedTuple):
     def edge_counts(self) -> np.ndarray:
         return np.diff(self.start)
 
+    @property
+    def edge_draws(self) -> np.ndarray:
+        """The draw that each edge belongs to."""
+        return np.repeat(np.arange(self.size), self.edge_counts)
+
+    def spaced(self, most: int) -> "Draws":
+        """Up to `most` of the draws, evenly spaced."""
+        return self if self.size <= most else self.take(np.arange(most) * self.size // most)
+
     def take(self, chosen: np.ndarray) -> "Draws":
         """The draws with these indices."""
         counts = self.edge_counts[chosen]
@@ -41,6 +50,13 @@ class Draws(NamedTuple):
         edges = self.start[count]
         lengths = (count + 1, edges, edges, edges, count, count, count)
         return Draws(*(column[:length].copy() for column, length in zip(self, lengths, strict=True)))
+
+    def outcome_slopes(self) -> np.ndarray:
+        """β, draws × genes; 0 for a gene that is no parent of the outcome."""
+        slopes = np.zeros_like(self.variance)
+        into = self.child == slopes.shape[1]
+        slopes[self.edge_draws[into], self.parent[into]] = self.weight[into]
+        return slopes
 
     def weight_matrix(self, draw: int) -> np.ndarray:
         """One draw's coefficients over all nodes, [parent, child]."""

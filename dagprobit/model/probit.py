@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from dagprobit.model.algebra import cholesky, dot, gather, solve_lower, solve_upper
-from dagprobit.model.compiled import kernel
+from dagprobit.model.compiled import inlined, kernel, unsigned
 from dagprobit.model.priors import Prior
 from dagprobit.model.rules import Rules
 from dagprobit.model.scores import scatter_matrix
@@ -39,11 +40,27 @@ def normal_cdf(x: float) -> float:
     return 0.5 * math.erfc(-x * math.sqrt(0.5))
 
 
-@kernel
+def _log_cdf_pieces() -> np.ndarray:
+    """Pieces × coefficients: quintics through log Φ at Chebyshev points of each piece, in the position within it."""
+    within = (1 + np.polynomial.chebyshev.chebpts1(6)) / 2
+    points = (np.arange(2 * _REACH * _PIECES_PER_UNIT + 1) + within[:, None]) / _PIECES_PER_UNIT - _REACH
+    return np.linalg.solve(np.vander(within), log_ndtr(points)).T.copy()
+
+
+_REACH, _PIECES_PER_UNIT = 40, 16
+_LOG_CDF = _log_cdf_pieces()
+
+
+@inlined
 def log_normal_cdf(x: float) -> float:
-    if x > -35:
-        return math.log(normal_cdf(x))
-    u = 1 / (x * x)  # Φ underflows: use its asymptotic series
+    """log Φ to within 1e-11. The outcome's chain spends most of its time here, and erfc and log take far longer."""
+    if x > -_REACH:
+        place = (min(x, _REACH) + _REACH) * _PIECES_PER_UNIT
+        piece, t, c = unsigned(int(place)), place - int(place), _LOG_CDF
+        return c[piece, 5] + t * (
+            c[piece, 4] + t * (c[piece, 3] + t * (c[piece, 2] + t * (c[piece, 1] + t * c[piece, 0])))
+        )
+    u = 1 / (x * x)  # the asymptotic series
     return -0.5 * x * x - math.log(-x) - LOG_ROOT_TWO_PI + math.log1p(-u * (1 - 3 * u * (1 - 5 * u)))
 
 

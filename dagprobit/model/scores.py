@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from dagprobit.model.algebra import cholesky, gather, row, solve_upper
-from dagprobit.model.compiled import kernel
+from dagprobit.model.compiled import inlined, kernel
 from dagprobit.model.priors import Prior
 from dagprobit.model.rules import Rules
 
@@ -49,7 +49,7 @@ def scatter_matrix(columns: np.ndarray, g: float) -> np.ndarray:
     return columns @ columns.T + g * np.eye(len(columns))
 
 
-@kernel
+@inlined
 def family_score(model: GeneModel, family: np.ndarray, k: int, factor: np.ndarray) -> float:
     """The score of the gene `family[k]` with the parents `family[:k]`. Leaves their Cholesky factor in `factor`."""
     gather(model.scatter, family, k + 1, factor)

@@ -115,8 +115,7 @@ def _assemble(
     problem = checked_problem(genes, outcome, settings.standardize)
     p = genes.shape[1]
     memory = {name.removeprefix("memory/"): values for name, values in arrays.items() if name.startswith("memory/")}
-    _require(all(np.isfinite(values).all() and values.min() >= 0 for values in memory.values()))
-    _require(all(values.shape in ((), (p + 1, p + 1)) for values in memory.values()))
+    _require(all(np.isfinite(values).all() for values in memory.values()))
     checkpoint = Checkpoint(_ledger(header, arrays, p, settings.chains), _positions(header, arrays, settings), memory)
     return problem, settings, checkpoint, float(header["seconds"]), str(header["stopped_by"])
 

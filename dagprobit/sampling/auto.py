@@ -4,27 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagprobit.model.compiled import entry, kernel
+from dagprobit.model.compiled import entry, inlined, int64, kernel
 from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.chain import Chain, Sampler, Start, page_is_full, record, tally_parents
 from dagprobit.sampling.graph import NO_GENE, Graph, pick, rescore, tally_edges
 from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.memory import learn, recall
 from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, redraw_block, sum_over_orders
 from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge
-from dagprobit.sampling.outcome.laplace import LaplaceRoom, jump, new_laplace_room, walk
+from dagprobit.sampling.moves.whole import Whole, new_whole, prepare_whole
 from dagprobit.sampling.outcome.latent import latent_step
-from dagprobit.sampling.plan import (
-    LARGEST_BLOCK,
-    ROUNDS,
-    TABLE_WIDTH,
-    WHOLE_GENES,
-    Plan,
-    first_memory,
-    make_plan,
-    updated_memory,
-)
+from dagprobit.sampling.outcome.marginal import jump, stretch, walk
+from dagprobit.sampling.plan import LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
 from dagprobit.sampling.tables import TableRoom, Tables, draw_candidates, fill_table, new_table_room, new_tables
+
+EDGE_MOVES_PER_GENE = 3
+MARGINAL_MOVES = 4  # of each kind, per step of the outcome
+TURNOUT = 0.8  # the chance that a team's member joins its block
 
 
 class Bench(NamedTuple):
@@ -34,76 +31,60 @@ class Bench(NamedTuple):
     table_room: TableRoom
     block: Block
     block_room: BlockRoom
-    laplace_room: LaplaceRoom
+
+
+def new_bench(genes: int, width: int = TABLE_WIDTH) -> Bench:
+    return Bench(
+        new_tables(genes, width), new_table_room(width), new_block(LARGEST_BLOCK, width), new_block_room(genes)
+    )
 
 
 class AutoSampler(Sampler):
     def __init__(
-        self, genes: GeneModel, outcome: OutcomeModel, starts: list[Start], memory: dict[str, np.ndarray]
+        self, genes: GeneModel, outcome: OutcomeModel, starts: list[Start], saved: dict[str, np.ndarray]
     ) -> None:
         super().__init__(genes, outcome, starts)
-        p = len(genes.scatter)
-        self.whole = p <= WHOLE_GENES
-        size, width = (p, p - 1) if self.whole else (LARGEST_BLOCK, TABLE_WIDTH)
-        self.benches: list[Bench] = []
-        for _ in starts:
-            # One block of all genes never changes, so the chains share it.
-            if not (self.whole and self.benches):
-                sums = (new_tables(p, width), new_table_room(width), new_block(size, width))
-            self.benches.append(Bench(*sums, new_block_room(p), new_laplace_room(p, len(outcome.sign))))
-        self.memory = memory or first_memory(genes)
-        self.plan = make_plan(genes, self.memory, self.whole)
-
-    def compile(self) -> None:
-        super().compile()
-        _prepare_whole(self.genes, self.chains[0].graph, self.benches[0], -1)
+        self.benches = [new_bench(len(genes.scatter)) for _ in starts]
+        self.whole = new_whole(genes)
+        self.memory = recall(outcome, saved)
+        self.plan = make_plan(genes, outcome, self.memory)
 
     def prepare(self) -> None:
-        if self.whole:
-            for step in range(len(self.genes.scatter) + 1):
-                _prepare_whole(self.genes, self.chains[0].graph, self.benches[0], step)
+        prepare_whole(self.genes, self.chains[0].graph, self.whole)
+        super().prepare()
 
     def adapt(self, ledger: Ledger) -> None:
-        self.memory = updated_memory(self.memory, ledger)
-        self.plan = make_plan(self.genes, self.memory, self.whole)
+        self.memory = learn(self.memory, self.outcome, ledger)
+        self.plan = make_plan(self.genes, self.outcome, self.memory)
+
+    def learned(self) -> dict[str, np.ndarray]:
+        return self.memory._asdict()
 
     def _sweep(self, chain: int, first: int, last: int, thin: int) -> int:
         state = (self.chains[chain], self.benches[chain], self.rngs[chain])
-        return _sweep(self.genes, self.outcome, self.plan, *state, self.halt, first, last, thin)
+        return _sweep(self.genes, self.outcome, self.plan, self.whole, *state, self.halt, first, last, thin)
 
 
-@entry
-def _prepare_whole(model: GeneModel, graph: Graph, bench: Bench, step: int) -> None:
-    """Step v fills gene v's table over all its possible parents, and the last step sums over orders."""
-    p = len(graph.count)
-    if step == p:
-        sum_over_orders(graph, bench.tables, bench.block, bench.block_room, p)
-    elif step >= 0:
-        width = 0
-        for gene in range(p):
-            if model.free[gene, step]:
-                bench.tables.candidates[step, width] = gene
-                width += 1
-        bench.tables.width[step], bench.block.members[step] = width, step
-        fill_table(model, graph, bench.tables, bench.table_room, step)
-
-
-@kernel
+@inlined
 def _from_bag(bag: np.ndarray, genes: int, rng: np.random.Generator) -> int:
     """Mostly from the bag, but any gene can come up."""
     point = rng.random() * 1.25
-    return np.int64(bag[int(point * len(bag))]) if point < 1 else min(int((point - 1) * 4 * genes), genes - 1)
+    return int64(bag[int(point * len(bag))]) if point < 1 else min(int((point - 1) * 4 * genes), genes - 1)
 
 
 @kernel
 def _grow_block(plan: Plan, graph: Graph, members: np.ndarray, wanted: int, rng: np.random.Generator) -> int:
     """Choose up to `wanted` genes that tend to be linked, without looking at the chain's own graph."""
-    members[0], size = plan.seeds[pick(len(plan.seeds), rng)], np.int64(1)
-    graph.seen[members[0]] = True
-    for _ in range(20 * wanted):
+    team, is_team, size = plan.teams[pick(len(plan.teams), rng)], rng.random() < plan.team_share, 0
+    for attempt in range(len(team) if is_team else 20 * wanted):
         if size == wanted:
             break
-        gene = plan.mates[members[pick(size, rng)], pick(plan.mates.shape[1], rng)]
+        if is_team:
+            gene = team[attempt if rng.random() < TURNOUT else 0]
+        elif size == 0:
+            gene = plan.seeds[pick(len(plan.seeds), rng)]
+        else:
+            gene = plan.mates[members[pick(size, rng)], pick(plan.mates.shape[1], rng)]
         if not graph.seen[gene]:
             graph.seen[gene], members[size] = True, gene
             size += 1
@@ -117,27 +98,25 @@ def _block_moves(
     model: GeneModel, plan: Plan, chain: Chain, bench: Bench, halt: np.ndarray, rng: np.random.Generator
 ) -> None:
     graph, tables, block, room, p = chain.graph, bench.tables, bench.block, bench.block_room, len(chain.order)
-    for gene in range(p if len(plan.block_sizes) else 0):
-        if halt[0]:
-            tally_edges(graph, chain.tally, 1.0)
-            return
-        draw_candidates(graph, tables, bench.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
-        fill_table(model, graph, tables, bench.table_room, gene)
-    for _ in range(ROUNDS):
-        for number in range(max(1, len(plan.block_sizes))):
-            size = p
-            if len(plan.block_sizes):
-                size = _grow_block(plan, graph, block.members, plan.block_sizes[number], rng)
+    for gene in range(p):
+        if not halt[0]:
+            draw_candidates(graph, tables, bench.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
+            fill_table(model, graph, tables, bench.table_room, gene)
+    for sizes in plan.block_sizes:
+        for wanted in sizes:
+            if wanted and not halt[0]:
+                size = _grow_block(plan, graph, block.members, wanted, rng)
                 sum_over_orders(graph, tables, block, room, size)
-            redraw_block(graph, tables, block, room, size, np.int64(2), rng)
-        tally_edges(graph, chain.tally, 1 / ROUNDS)
+                # A larger block costs more to prepare, and fewer of its proposals are accepted.
+                redraw_block(graph, tables, block, room, size, 2 + min((1 << size) >> 7, 128), rng)
+        tally_edges(graph, chain.tally, 1 / len(plan.block_sizes))
 
 
 @kernel
 def _edge_moves(model: GeneModel, plan: Plan, graph: Graph, halt: np.ndarray, rng: np.random.Generator) -> None:
     p = len(graph.count)
     rescore(model, graph)
-    for _ in range(plan.edge_moves):
+    for _ in range(EDGE_MOVES_PER_GENE * p):
         if halt[0]:
             return
         child = pick(p, rng)
@@ -148,24 +127,24 @@ def _edge_moves(model: GeneModel, plan: Plan, graph: Graph, halt: np.ndarray, rn
 
 
 @kernel
-def _outcome_moves(
-    model: OutcomeModel, plan: Plan, chain: Chain, room: LaplaceRoom, halt: np.ndarray, rng: np.random.Generator
-) -> None:
+def _outcome_moves(model: OutcomeModel, plan: Plan, chain: Chain, halt: np.ndarray, rng: np.random.Generator) -> None:
     state, p = chain.regression, len(chain.order)
     for _ in range(plan.outcome_steps):
         latent_step(model, state, halt, rng)
-        kind, gene = rng.random(), _from_bag(plan.suspects, p, rng)
-        other = _from_bag(plan.suspects if rng.random() < 0.5 else plan.partners[gene], p, rng)
-        removed, added = (gene, NO_GENE) if state.is_parent[gene] else (NO_GENE, gene)
-        if kind < 0.5 and state.is_parent[other] != state.is_parent[gene] and model.free[other]:
-            removed, added = (gene, other) if state.is_parent[gene] else (other, gene)
-        is_swap = removed >= 0 and added >= 0
-        if halt[0]:
-            pass
-        elif kind > 0.75:
-            walk(model, state, room, rng)
-        elif model.free[gene] and (is_swap or kind >= 0.5):
-            jump(model, state, room, removed, added, rng)
+        for _ in range(0 if halt[0] else MARGINAL_MOVES):
+            gene = _from_bag(plan.suspects, p, rng)
+            if model.free[gene]:
+                removed, added = (gene, NO_GENE) if state.is_parent[gene] else (NO_GENE, gene)
+                jump(model, plan.normal, state, removed, added, rng)
+            gene = _from_bag(plan.suspects, p, rng)
+            other = _from_bag(plan.suspects if rng.random() < 0.5 else plan.partners[gene], p, rng)
+            if state.is_parent[gene] != state.is_parent[other] and model.free[gene] and model.free[other]:
+                removed, added = (gene, other) if state.is_parent[gene] else (other, gene)
+                jump(model, plan.normal, state, removed, added, rng)
+            if rng.random() < 0.75:
+                walk(model, plan.normal, state, rng)
+            else:
+                stretch(model, state, rng)
         tally_parents(chain, 1 / plan.outcome_steps)
 
 
@@ -174,6 +153,7 @@ def _sweep(
     genes: GeneModel,
     outcome: OutcomeModel,
     plan: Plan,
+    whole: Whole,
     chain: Chain,
     bench: Bench,
     rng: np.random.Generator,
@@ -182,13 +162,16 @@ def _sweep(
     last: int,
     thin: int,
 ) -> int:
-    draws = np.int64(0)
+    draws = 0
     for sweep in range(first, last):
         if page_is_full(chain, draws):
             return sweep
+        size = len(whole.block.members)
+        if size > 0:
+            redraw_block(chain.graph, whole.tables, whole.block, bench.block_room, size, plan.whole_tries, rng)
         _edge_moves(genes, plan, chain.graph, halt, rng)
         _block_moves(genes, plan, chain, bench, halt, rng)
-        _outcome_moves(outcome, plan, chain, bench.laplace_room, halt, rng)
+        _outcome_moves(outcome, plan, chain, halt, rng)
         if (sweep + 1) % thin == 0:
             record(genes, outcome, chain, draws, rng)
             draws += 1

@@ -48,17 +48,18 @@ class Sampler(ABC):
         for rng, start in zip(self.rngs, starts, strict=True):
             rng.bit_generator.state = start.rng_state
         self.halt = np.zeros(1, bool)  # set to cut short a sweep that takes too long to wait for
-        self.memory: dict[str, np.ndarray] = {}  # what `adapt` has learned, to be saved with the run
 
     @abstractmethod
     def _sweep(self, chain: int, first: int, last: int, thin: int) -> int:
         """Run the sweeps from `first` up to `last` or until the page is full; return the next sweep's number."""
 
-    def compile(self) -> None:
+    def prepare(self) -> None:
+        """Compile, and do whatever else must precede the first sweep."""
         self._sweep(0, 0, 0, 1)
 
-    def prepare(self) -> None:  # noqa: B027
-        """Work that must precede the first sweep."""
+    def learned(self) -> dict[str, np.ndarray]:
+        """What `adapt` has learned, to be saved with the run."""
+        return {}
 
     def adapt(self, ledger: Ledger) -> None:  # noqa: B027
         """Learn from the run so far. Called each time its length has doubled."""

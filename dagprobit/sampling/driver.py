@@ -14,6 +14,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from dagprobit.model.effects import single_effects
 from dagprobit.sampling.convergence import MIN_SWEEPS, target_error
 from dagprobit.sampling.run import Run
 
@@ -65,12 +66,12 @@ class Driver(Generic[Result]):
 
     def drive(self, threads: int | None) -> Result:
         self._perform(self._set_up)
-        assert (run := self.run) is not None
+        run = self.run
+        assert run is not None
         self.began, self.first_sweep = time.monotonic(), run.sweeps
         self.deadline = self.began + (run.settings.max_seconds or math.inf)
         workers = min(threads or available_cores(), run.settings.chains)
         with ThreadPoolExecutor(workers) as pool:
-            self._perform(run.sampler.prepare)
             stride = 1
             while not run.finished and (run.sweeps == 0 or not (self.stopped or time.monotonic() > self.deadline)):
                 sweeps, began = run.sweeps, time.monotonic()
@@ -90,16 +91,19 @@ class Driver(Generic[Result]):
 
     def _set_up(self) -> None:
         run = self.start()
-        run.sampler.compile()
+        run.sampler.prepare()
+        single_effects(run.sampler.chains[0].page.head(0))  # compiled now, so that the verdict need not wait for it
         self.run = run
 
     def _perform(self, work: Callable[..., None], *arguments: Any) -> None:
         """Do the work on a daemon thread, which unlike a pool's cannot hold up the exit while numba compiles."""
-        self.task = task = Future()
+        task: Future[None] = Future()
+        self.task = task
 
         def attempt() -> None:
             try:
-                task.set_result(work(*arguments))
+                work(*arguments)
+                task.set_result(None)
             except BaseException as error:
                 task.set_exception(error)
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dagprobit.model.algebra import packed
-from dagprobit.model.compiled import kernel
+from dagprobit.model.compiled import inlined, kernel
 from dagprobit.model.scores import GeneModel, family_score
 
-NO_GENE = np.int64(-1)  # not a literal, for which numba would compile every kernel again
+NO_GENE = -1
 
 
 class Graph(NamedTuple):
@@ -36,19 +36,19 @@ def new_graph(edges: np.ndarray) -> Graph:
     return Graph(edges.copy(), parents, count, np.zeros(p), family, packed(p + 1), queue, cursor, np.zeros(p, bool))
 
 
-@kernel
+@inlined
 def pick(count: int, rng: np.random.Generator) -> int:
     """A uniform index below `count`, at a fraction of the cost of `rng.integers`."""
     return int(rng.random() * count)
 
 
-@kernel
+@inlined
 def accepts(log_ratio: float, rng: np.random.Generator) -> bool:
     """The Metropolis-Hastings decision. A NaN is rejected."""
     return log_ratio >= 0 or (log_ratio > -40 and rng.random() < math.exp(log_ratio))
 
 
-@kernel
+@inlined
 def toggle(graph: Graph, parent: int, child: int) -> None:
     """Add the edge, or remove it if it is there. The caller sees to acyclicity and to the score."""
     parents, count = graph.parents[child], graph.count[child]
@@ -67,10 +67,10 @@ def toggle(graph: Graph, parent: int, child: int) -> None:
     graph.edges[parent, child] = not graph.edges[parent, child]
 
 
-@kernel
+@inlined
 def score_with(model: GeneModel, graph: Graph, child: int, removed: int, added: int) -> float:
     """The child's score if it lost one parent and gained another. Either may be NO_GENE."""
-    k = np.int64(0)
+    k = 0
     for i in range(graph.count[child]):
         if graph.parents[child, i] != removed:
             graph.family[k] = graph.parents[child, i]
@@ -109,7 +109,7 @@ def has_detour(graph: Graph, source: int, target: int) -> bool:
     return found
 
 
-@kernel
+@inlined
 def append_ancestry(graph: Graph, gene: int, order: np.ndarray, length: int) -> int:
     """Append the gene and its ancestors to `order`, parents first, passing over and adding to `graph.seen`."""
     if graph.seen[gene]:
@@ -134,7 +134,7 @@ def append_ancestry(graph: Graph, gene: int, order: np.ndarray, length: int) -> 
 
 @kernel
 def sort_topologically(graph: Graph, order: np.ndarray) -> None:
-    length = np.int64(0)
+    length = 0
     for gene in range(len(graph.count)):
         length = append_ancestry(graph, gene, order, length)
     for gene in range(len(graph.count)):

@@ -1,7 +1,7 @@
 """What a run has sampled, in memory that does not grow with its length.
 
 A run is cut into segments of equal length. When there are 16, neighbours are merged and their draws thinned, so the
-length doubles. About the first fifth is dropped as warm-up. All of this happens at fixed numbers of sweeps, so the
+length doubles. About the first eighth is dropped as warm-up. All of this happens at fixed numbers of sweeps, so the
 result depends neither on the clock nor on the number of cores.
 """
 
@@ -32,7 +32,7 @@ def segment_length(sweeps: int) -> int:
 
 def _warm_up(sweeps: int) -> int:
     length = segment_length(sweeps)
-    return (sweeps // length + 2) // 5 * length
+    return (sweeps // length + 4) // 8 * length
 
 
 @dataclass(frozen=True)

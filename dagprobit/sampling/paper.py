@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dagprobit.model.compiled import entry, kernel
+from dagprobit.model.compiled import entry, int64, kernel
 from dagprobit.model.probit import OutcomeModel, draw_latent, draw_slopes, latent_score, log_likelihood, predict
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.chain import Chain, Sampler, Start, page_is_full, record, tally_parents
@@ -49,7 +49,7 @@ def _count_operators(
         for u in range(p):
             above[u] = False
         for i in range(graph.count[v]):
-            parent = np.int64(graph.parents[v, i])
+            parent = int64(graph.parents[v, i])
             for u in range(p):
                 above[u] |= ancestry[parent, u]
             above[parent] = True
@@ -128,7 +128,7 @@ def _iterate(
     last: int,
     thin: int,
 ) -> int:
-    state, draws = chain.regression, np.int64(0)
+    state, draws = chain.regression, 0
     for iteration in range(first, last):
         if page_is_full(chain, draws):
             return iteration

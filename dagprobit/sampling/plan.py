@@ -1,18 +1,29 @@
 """Where the default sampler spends its effort. A plan steers proposals only: every graph stays within reach."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
-from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.memory import MOST_EFFORT, Memory
+from dagprobit.sampling.moves.whole import MAX_GENES as MAX_WHOLE
+from dagprobit.sampling.outcome.marginal import Approximation, approximate
+from dagprobit.sampling.teams import share_out
 
-WHOLE_GENES = 20  # up to here, one block holds all genes
+# These were tuned for the least CPU time × squared error on the example and on sets of co-expressed genes.
 TABLE_WIDTH = 12
-MEAN_CANDIDATES = 9.0
-LARGEST_BLOCK = 12
+MEAN_CANDIDATES = 10.0
+USUAL_SIZES = (5, 6, 7, 8, 6, 7)
+LARGE_BLOCK = 10
+BLOCKS_PER_GENE = 2.0
+ROUNDS = 8
+WHOLE_TRIES = 6
 BAG = 256
-ROUNDS = 4
+
+LARGEST_BLOCK = LARGE_BLOCK + MOST_EFFORT
+OUTCOME_WORK = 5e7  # the most multiplications in one sweep of the outcome, so that a sweep stays short
 
 
 class Plan(NamedTuple):
@@ -23,70 +34,66 @@ class Plan(NamedTuple):
     partners: np.ndarray  # per gene, a bag of the genes that it may be linked to
     mates: np.ndarray  # per gene, a bag of the genes to put in a block with it
     seeds: np.ndarray  # a bag of genes for blocks to grow from
+    teams: np.ndarray
+    team_share: float  # of the blocks, which are taken from teams and not grown
+    block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
+    whole_tries: int
     suspects: np.ndarray  # a bag of genes that may be the outcome's parents
-    block_sizes: np.ndarray  # of one round; empty when one block holds all genes
-    edge_moves: int  # per round
-    outcome_steps: int  # per sweep
+    normal: Approximation
+    outcome_steps: int
 
 
-def first_memory(model: GeneModel) -> dict[str, np.ndarray]:
-    """What a plan is made from, before anything has been sampled."""
-    nodes = len(model.scatter) + 1
-    return {"probabilities": np.zeros((nodes, nodes)), "errors": np.zeros((nodes, nodes)), "outcome_steps": np.array(1)}
-
-
-def updated_memory(memory: dict[str, np.ndarray], ledger: Ledger) -> dict[str, np.ndarray]:
-    """Take in the run so far. The outcome gets more steps while it is the less precise part."""
-    genes, outcome = ledger.errors[:, :-1].max(), ledger.errors[:, -1].max()
-    steps = memory["outcome_steps"] * (2 if outcome > genes else 0.5 if outcome < genes / 2 else 1)
-    return {
-        "probabilities": ledger.probabilities,
-        "errors": ledger.errors,
-        "outcome_steps": np.array(int(np.clip(steps, 1, 16))),
-    }
-
-
-def make_plan(model: GeneModel, memory: dict[str, np.ndarray], whole: bool) -> Plan:
-    p = len(model.scatter)
-    edges, errors = memory["probabilities"][:p, :p], memory["errors"][:p, :p]
-    link = edges + edges.T
-    likeness = _likeness(model.scatter)
-    appeal = np.sqrt(link) + 0.5 * likeness
-    chance = _chances((appeal * model.free).T, MEAN_CANDIDATES)
+def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
+    p, samples = outcome.columns.shape
+    edges, errors, into_outcome = memory.probabilities[:p, :p], memory.errors[:p, :p], memory.probabilities[:p, p]
+    link, likeness = edges + edges.T, _likeness(model.scatter)
+    chance = _chances(((link + 0.03 * likeness) * model.free).T)
     ranked = np.argsort(-chance, axis=1, kind="stable")
     doubt = np.maximum(errors, errors.T).max(axis=0) ** 2
-    into_outcome = memory["probabilities"][:p, p]
-    sizes = np.resize([4, 6, 8, 5, 7, 9], 0 if whole else max(2, p // 8))
+    # Where one block holds all genes, further effort is best spent on that one.
+    effort, whole_effort = (0, int(memory.effort)) if p <= MAX_WHOLE else (int(memory.effort), 0)
     return Plan(
         ranked=ranked.astype(np.int16),
         chance=np.take_along_axis(chance, ranked, axis=1),
-        partners=_bags(appeal, BAG),
-        mates=_bags(link + 0.1 * likeness, BAG),
-        seeds=_bags(doubt[None] + 0.3 * doubt.mean() + 1e-12, 16 * p)[0],
-        suspects=_bags(np.sqrt(into_outcome * (1 - into_outcome))[None] + 0.1 / p, 16 * p)[0],
-        block_sizes=np.minimum(sizes, p).astype(np.int64),
-        edge_moves=2 * p,
-        outcome_steps=int(memory["outcome_steps"]),
+        partners=_bags(np.sqrt(link) + 0.5 * likeness),
+        mates=_bags(link + 0.03 * likeness),
+        seeds=share_out(doubt + 0.2 * doubt.mean() + 1e-18, 16 * p),
+        teams=memory.teams,
+        team_share=0.5 if memory.teams.any() else 0.0,
+        block_sizes=_block_sizes(p, effort) if model.free.any() else np.zeros((1, 0), np.int64),
+        whole_tries=WHOLE_TRIES << 2 * min(whole_effort, 3),
+        suspects=share_out(np.sqrt(into_outcome * (1 - into_outcome)) + 0.1 / p, 16 * p).astype(np.int16),
+        normal=approximate(outcome, memory.outcome_terms),
+        outcome_steps=max(1, min(int(memory.outcome_steps), int(OUTCOME_WORK / (samples * (p + 500))))),
     )
 
 
+def _block_sizes(genes: int, effort: int) -> np.ndarray:
+    """Mostly small blocks, and a large one per 32 genes. Each step of effort adds a size, at twice the cost."""
+    usual = np.resize(USUAL_SIZES, math.ceil(BLOCKS_PER_GENE * genes))
+    large = [np.full(math.ceil(genes / 32 * (1 + effort) / 2**step), LARGE_BLOCK + step) for step in range(effort + 1)]
+    sizes = np.minimum(np.concatenate([usual, *large]), genes).astype(np.int64)
+    return np.pad(sizes, (0, -len(sizes) % ROUNDS)).reshape(-1, ROUNDS).T.copy()
+
+
 def _likeness(scatter: np.ndarray) -> np.ndarray:
-    """[u, v]: 1 / (1 + the rank of u among the genes most correlated with v), and 0 for v itself."""
-    correlation = np.abs(scatter) / np.sqrt(np.diag(scatter))[:, None]
+    """For each pair, a weight that falls with their ranks among each other's most correlated genes."""
+    correlation = np.abs(scatter) / np.sqrt(np.diag(scatter))
     np.fill_diagonal(correlation, -1)
-    likeness = 1 / (2 + np.argsort(np.argsort(-correlation, axis=0, kind="stable"), axis=0, kind="stable"))
+    likeness = np.empty_like(scatter)
+    ranked = np.argsort(-correlation, axis=1, kind="stable")
+    np.put_along_axis(likeness, ranked, 1 / (2 + np.arange(len(scatter))), axis=1)
     np.fill_diagonal(likeness, 0)
     return (likeness + likeness.T) / 2
 
 
-def _chances(weights: np.ndarray, total: float) -> np.ndarray:
-    """Probabilities in proportion to each row's weights, capped at 1, that add up to about `total`."""
+def _chances(weights: np.ndarray) -> np.ndarray:
+    """Probabilities in proportion to each row's weights, capped at 1, that add up to about MEAN_CANDIDATES."""
     chance = weights
     for _ in range(4):
-        chance = np.minimum(1, chance * total / np.maximum(chance.sum(axis=1, keepdims=True), 1e-300))
+        chance = np.minimum(1, chance * MEAN_CANDIDATES / np.maximum(chance.sum(axis=1, keepdims=True), 1e-300))
     return chance
 
 
-def _bags(weights: np.ndarray, size: int) -> np.ndarray:
-    marks = (np.arange(size) + 0.5) / size
-    return np.array([np.searchsorted(row, marks * row[-1]) for row in np.cumsum(weights, axis=1)], np.int16)
+def _bags(weights: np.ndarray) -> np.ndarray:
+    return np.array([share_out(row, BAG) for row in weights], np.int16)

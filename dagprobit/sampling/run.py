@@ -92,7 +92,7 @@ class Run:
     def checkpoint(self) -> Checkpoint:
         ledger = self.closed if self.sweeps == self.closed.sweeps else self.closed.extended(self._open_segment())
         positions = [self.sampler.position(chain) for chain in range(self.settings.chains)]
-        return Checkpoint(ledger, positions, self.sampler.memory)
+        return Checkpoint(ledger, positions, self.sampler.learned())
 
 
 def _build_sampler(problem: Problem, settings: Settings, checkpoint: Checkpoint | None) -> Sampler:

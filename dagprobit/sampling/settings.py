@@ -44,7 +44,7 @@ def default_seconds(genes: int) -> float:
     return 110.0 if genes <= MANY_GENES else 480.0
 
 
-def checked_settings(samples: int, genes: int, **given: Any) -> Settings:
+def checked_settings(samples: int, genes: int, /, **given: Any) -> Settings:
     """Settings from `fit`'s keyword arguments, in which None asks for the default."""
 
     def number(name: str, default: Any, above: float, below: float = math.inf) -> Any:

@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dagprobit.model.algebra import cholesky, dot, gather, row
-from dagprobit.model.compiled import kernel
+from dagprobit.model.compiled import inlined, int64, kernel, unsigned
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling import wide
 from dagprobit.sampling.graph import Graph
-
-LOG2_E = 1 / math.log(2)
 
 
 class Tables(NamedTuple):
@@ -31,6 +29,7 @@ class TableRoom(NamedTuple):
     minors: np.ndarray
     weight: np.ndarray
     reciprocal: np.ndarray
+    exponent: np.ndarray
 
 
 def new_tables(genes: int, width: int) -> Tables:
@@ -39,7 +38,8 @@ def new_tables(genes: int, width: int) -> Tables:
 
 
 def new_table_room(width: int) -> TableRoom:
-    return TableRoom(np.ones(width), np.zeros(4 << width), np.zeros(1 << width), np.zeros(1 << width))
+    sets = 1 << width
+    return TableRoom(np.ones(width), np.zeros(4 * sets), np.zeros(sets), np.zeros(sets), np.zeros(sets, np.int32))
 
 
 @kernel
@@ -77,7 +77,7 @@ def _slot(a: int, b: int, width: int) -> int:
 def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: np.ndarray, gene: int) -> int:
     """Start `minors` with S over the candidates and the gene, given its other parents, and return their number."""
     family, factor, width = graph.family, graph.factor, tables.width[gene]
-    kept = np.int64(0)
+    kept = 0
     for i in range(graph.count[gene]):
         is_candidate = False
         for j in range(width):
@@ -108,37 +108,44 @@ def fill_table(model: GeneModel, graph: Graph, tables: Tables, room: TableRoom, 
     kept = _condition_on_kept(model, graph, tables, minors, gene)
     weight[0] = 1.0
     for j in range(width):
-        sets = 1 << j
-        pivots, doubled = minors[_slot(j, j, width) :], weight[sets:]
+        sets, pivots, boost = 1 << j, _slot(j, j, width), room.boost[j]
         for s in range(sets):
-            reciprocal[s] = 1 / max(pivots[s], model.g)
-            doubled[s] = weight[s] * room.boost[j] * math.sqrt(reciprocal[s])
+            reciprocal[s] = 1 / max(minors[unsigned(pivots + s)], model.g)
+        for s in range(sets):
+            weight[unsigned(sets + s)] = weight[s] * boost * math.sqrt(reciprocal[s])
         for a in range(j + 1, width + 1):
             for b in range(a, width + 1):
-                left, right = minors[_slot(j, a, width) :], minors[_slot(j, b, width) :]
-                without, with_j = minors[_slot(a, b, width) :], minors[_slot(a, b, width) + sets :]
+                left, right, old = _slot(j, a, width), _slot(j, b, width), _slot(a, b, width)
                 for s in range(sets):
-                    with_j[s] = without[s] - left[s] * right[s] * reciprocal[s]
-    residual, mantissa, exponent = minors[_slot(width, width, width) :], tables.mantissa[gene], tables.exponent[gene]
+                    explained = minors[unsigned(left + s)] * minors[unsigned(right + s)] * reciprocal[s]
+                    minors[unsigned(old + sets + s)] = minors[unsigned(old + s)] - explained
+    residual = minors[_slot(width, width, width) :]
     for s in range(1 << width):
-        k = kept + wide.bit_count(s)
-        bits = LOG2_E * (model.constant[k] - model.power[k] * math.log(max(residual[s], model.g)) + math.log(weight[s]))
-        whole = math.floor(bits)
-        mantissa[s], exponent[s] = math.exp((bits - whole) / LOG2_E), whole
-    _sum_over_subsets(mantissa, exponent, width)
+        residual[s], weight[s] = wide.log2(max(residual[s], model.g)), wide.log2(weight[s])
+    for s in range(1 << width):
+        k = unsigned(kept + wide.bit_count(s))
+        residual[s] = weight[s] + model.constant[k] * (1 / wide.LN_2) - model.power[k] * residual[s]
+    # Each pass of the sum moves the numbers between two places, and the last must leave them in the table.
+    here, there = (tables.mantissa[gene], tables.exponent[gene]), (weight, room.exponent)
+    if width % 2:
+        here, there = there, here
+    for s in range(1 << width):
+        here[0][s], here[1][s] = wide.from_log2(residual[s])
+    for _ in range(width):
+        _sum_over_lowest_bit(here[0], here[1], there[0], there[1], 1 << width - 1)
+        here, there = there, here
 
 
 @kernel
-def _sum_over_subsets(mantissa: np.ndarray, exponent: np.ndarray, width: int) -> None:
-    for j in range(width):
-        step = 1 << j
-        for low in range(0, 1 << width, 2 * step):
-            m0, e0, m1, e1 = mantissa[low:], exponent[low:], mantissa[low + step :], exponent[low + step :]
-            for s in range(step):
-                m1[s], e1[s] = wide.add(m1[s], np.int64(e1[s]), m0[s], np.int64(e0[s]))
+def _sum_over_lowest_bit(m: np.ndarray, e: np.ndarray, new_m: np.ndarray, new_e: np.ndarray, half: int) -> None:
+    """Add each set without the lowest candidate to the set with it, and rotate that candidate to the highest bit."""
+    for s in range(half):
+        even, odd, upper = unsigned(2 * s), unsigned(2 * s + 1), unsigned(half + s)
+        mantissa, exponent = wide.add(m[even], int64(e[even]), m[odd], int64(e[odd]))
+        new_m[s], new_e[s], new_m[upper], new_e[upper] = m[even], e[even], mantissa, exponent
 
 
-@kernel
+@inlined
 def draw_parents(tables: Tables, gene: int, available: int, rng: np.random.Generator) -> int:
     """Draw a subset of `available` in proportion to its weight, one candidate at a time.
 
@@ -147,14 +154,14 @@ def draw_parents(tables: Tables, gene: int, available: int, rng: np.random.Gener
     """
     mantissa, exponent = tables.mantissa[gene], tables.exponent[gene]
     top, left = exponent[available], mantissa[available]
-    point, undecided, chosen = rng.random() * left, available, np.int64(0)
+    point, undecided, chosen = rng.random() * left, available, 0
     while undecided:
-        bit = undecided & -undecided
+        bit = 1 << 63 - wide.leading_zeros(undecided)  # the likely ones last, which keeps the sums short
         undecided ^= bit
         without, dropped = 0.0, chosen
         while True:
-            subset = undecided | (chosen ^ dropped)
-            term = mantissa[subset] * wide.power_of_two(np.int64(exponent[subset] - top))
+            subset = unsigned(undecided | (chosen ^ dropped))
+            term = mantissa[subset] * wide.power_of_two(int64(exponent[subset] - top))
             without += -term if wide.bit_count(dropped) & 1 else term
             if dropped == 0:
                 break

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagprobit.model.compiled import kernel
+from dagprobit.model.compiled import inlined, kernel, unsigned
 from dagprobit.sampling import wide
 from dagprobit.sampling.graph import Graph, append_ancestry, toggle
 from dagprobit.sampling.tables import Tables, draw_parents
@@ -22,8 +22,7 @@ class Block(NamedTuple):
     members: np.ndarray
     kept_above: np.ndarray  # per member: the members above the parents that it keeps
     above: np.ndarray  # members × candidates: the members above that candidate, or the candidate itself
-    low_blocked: np.ndarray  # sets of low members × members: the candidates that must wait for one of that set
-    high_blocked: np.ndarray
+    blocked: np.ndarray  # [member, half, set of that half]: its candidates that must wait for one of that set
     mantissa: np.ndarray  # per set of members: the weight of all ways for them to come first, as a wide number
     exponent: np.ndarray
 
@@ -45,9 +44,8 @@ UNAVAILABLE = 1 << 30  # among a member's blocked candidates: one of the parents
 
 def new_block(size: int, width: int) -> Block:
     members, kept_above = np.zeros((2, size), np.int64)
-    low, high = np.zeros((2, 1 << (size + 1) // 2, size), np.int64)
-    above = np.zeros((size, width), np.int64)
-    return Block(members, kept_above, above, low, high, np.zeros(1 << size), np.zeros(1 << size, np.int64))
+    above, blocked = np.zeros((size, width), np.int64), np.zeros((size, 2, 1 << (size + 1) // 2), np.int64)
+    return Block(members, kept_above, above, blocked, np.zeros(1 << size), np.zeros(1 << size, np.int64))
 
 
 def new_block_room(genes: int) -> BlockRoom:
@@ -60,13 +58,12 @@ def _trace_ancestry(graph: Graph, tables: Tables, block: Block, room: BlockRoom,
     reach = room.reach
     for i in range(size):
         graph.seen[block.members[i]], reach[block.members[i]] = True, 1 << i
-    length = np.int64(0)
+    length = 0
     for i in range(size):
         gene = block.members[i]
-        for j in range(tables.width[gene]):
-            length = append_ancestry(graph, tables.candidates[gene, j], room.visited, length)
-        for j in range(graph.count[gene]):
-            length = append_ancestry(graph, np.int64(graph.parents[gene, j]), room.visited, length)
+        for j in range(-tables.width[gene], graph.count[gene]):
+            parent = tables.candidates[gene, ~j] if j < 0 else graph.parents[gene, j]
+            length = append_ancestry(graph, parent, room.visited, length)
     for place in range(length):
         gene = room.visited[place]
         graph.seen[gene], reach[gene] = False, 0
@@ -86,48 +83,55 @@ def _trace_ancestry(graph: Graph, tables: Tables, block: Block, room: BlockRoom,
             graph.seen[tables.candidates[gene, j]] = False
 
 
-@kernel
-def _index_blocked(tables: Tables, block: Block, size: int, first: int, count: int, blocked: np.ndarray) -> None:
+@inlined
+def _index_blocked(tables: Tables, block: Block, size: int) -> None:
+    """Fill `blocked`. A set of members is looked up in two halves, which takes 2 × 2^(size / 2) entries."""
+    half = size >> 1
     for i in range(size):
-        blocked[0, i] = 0
-    for bit in range(count):
-        for i in range(size):
-            waiting = UNAVAILABLE * (block.kept_above[i] >> (first + bit) & 1)
-            for j in range(tables.width[block.members[i]]):
-                waiting |= (block.above[i, j] >> (first + bit) & 1) << j
-            for others in range(1 << bit):
-                blocked[others | 1 << bit, i] = blocked[others, i] | waiting
+        blocked, width = block.blocked[i], tables.width[block.members[i]]
+        blocked[0, 0] = blocked[1, 0] = 0
+        for member in range(size):
+            waiting = UNAVAILABLE * (block.kept_above[i] >> member & 1)
+            for j in range(width):
+                waiting |= (block.above[i, j] >> member & 1) << j
+            side, bit = (0, 1 << member) if member < half else (1, 1 << member - half)
+            for others in range(bit):
+                blocked[unsigned(side), unsigned(others + bit)] = blocked[unsigned(side), others] | waiting
 
 
-@kernel
-def _last_in(tables: Tables, block: Block, size: int, placed: int, i: int) -> tuple[float, int, int]:
-    """The weight of the ways in which `placed` come first with member i last, and the candidates available to it."""
-    earlier, half, gene = placed ^ 1 << i, size >> 1, block.members[i]
-    later = ~earlier & (1 << size) - 1
-    blocked = block.low_blocked[later & (1 << half) - 1, i] | block.high_blocked[later >> half, i]
+@inlined
+def _next_after(tables: Tables, block: Block, size: int, earlier: int, i: int) -> tuple[float, int, int]:
+    """The weight of the ways in which `earlier` come first and member i next, and the candidates available to it."""
+    half, member, later = size >> 1, unsigned(i), ~earlier & (1 << size) - 1
+    gene = unsigned(block.members[member])
+    low, high = unsigned(later & (1 << half) - 1), unsigned(later >> half)
+    blocked = block.blocked[member, 0, low] | block.blocked[member, 1, high]
     available = ~blocked & (1 << tables.width[gene]) - 1
-    exponent = wide.ZERO_EXPONENT if blocked & UNAVAILABLE else block.exponent[earlier]
-    mantissa = block.mantissa[earlier] * tables.mantissa[gene, available]
-    return mantissa, exponent + tables.exponent[gene, available], available
+    exponent = block.exponent[unsigned(earlier)] + tables.exponent[gene, unsigned(available)]
+    mantissa = block.mantissa[unsigned(earlier)] * tables.mantissa[gene, unsigned(available)]
+    return mantissa, exponent + wide.ZERO_EXPONENT * (blocked >= UNAVAILABLE), available
 
 
 @kernel
 def sum_over_orders(graph: Graph, tables: Tables, block: Block, room: BlockRoom, size: int) -> None:
     """Prepare the block `block.members[:size]` for `redraw_block`, in O(size 2^size)."""
     _trace_ancestry(graph, tables, block, room, size)
-    _index_blocked(tables, block, size, np.int64(0), size >> 1, block.low_blocked)
-    _index_blocked(tables, block, size, size >> 1, size - (size >> 1), block.high_blocked)
-    block.mantissa[0], block.exponent[0] = 1.0, 0
-    for placed in range(1, 1 << size):
-        total, top, rest = 0.0, wide.ZERO_EXPONENT, placed
-        while rest:
-            mantissa, exponent, _ = _last_in(tables, block, size, placed, wide.lowest_bit(rest))
-            total, top = wide.add(total, top, mantissa, exponent)
-            rest &= rest - 1
-        block.mantissa[placed], block.exponent[placed] = total, top
+    _index_blocked(tables, block, size)
+    for placed in range(1 << size):
+        block.mantissa[placed], block.exponent[placed] = 1.0, wide.ZERO_EXPONENT
+    block.exponent[0] = 0
+    # When the count reaches `first`, all sets below it are complete. Its lowest member is added to a run of them.
+    for first in range(1, 1 << size):
+        i = wide.lowest_bit(first)
+        for earlier in range(first - (1 << i), first):
+            mantissa, exponent, _ = _next_after(tables, block, size, earlier, i)
+            to = unsigned(earlier + (1 << i))
+            block.mantissa[to], block.exponent[to] = wide.add(
+                block.mantissa[to], block.exponent[to], mantissa, exponent
+            )
 
 
-@kernel
+@inlined
 def _propose(tables: Tables, block: Block, room: BlockRoom, size: int, rng: np.random.Generator) -> None:
     """Draw an order from its end, and each member's parents among the candidates available to it."""
     placed = (1 << size) - 1
@@ -135,7 +139,7 @@ def _propose(tables: Tables, block: Block, room: BlockRoom, size: int, rng: np.r
         point, rest, last, offered = rng.random() * block.mantissa[placed], placed, 0, 0
         while rest and point >= 0:
             i = wide.lowest_bit(rest)
-            mantissa, exponent, available = _last_in(tables, block, size, placed, i)
+            mantissa, exponent, available = _next_after(tables, block, size, placed ^ 1 << i, i)
             share = mantissa * wide.power_of_two(exponent - block.exponent[placed])
             if share > 0:
                 last, offered = i, available
@@ -145,7 +149,7 @@ def _propose(tables: Tables, block: Block, room: BlockRoom, size: int, rng: np.r
         placed ^= 1 << last
 
 
-@kernel
+@inlined
 def _order_chance(
     block: Block, room: BlockRoom, size: int, parents: np.ndarray, draw: bool, rng: np.random.Generator
 ) -> float:
@@ -191,11 +195,11 @@ def redraw_block(
     for i in range(size):
         gene, room.current[i] = block.members[i], 0
         for j in range(tables.width[gene]):
-            room.current[i] |= np.int64(graph.edges[tables.candidates[gene, j], gene]) << j
-    chance = _order_chance(block, room, size, room.current, np.bool_(True), rng)
+            room.current[i] |= graph.edges[tables.candidates[gene, j], gene] << j
+    chance = _order_chance(block, room, size, room.current, True, rng)
     for _ in range(tries):
         _propose(tables, block, room, size, rng)
-        new_chance = _order_chance(block, room, size, room.proposed, np.bool_(False), rng)
+        new_chance = _order_chance(block, room, size, room.proposed, False, rng)
         if rng.random() * chance < new_chance:
             chance = new_chance
             for i in range(size):

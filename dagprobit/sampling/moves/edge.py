@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dagprobit.model.compiled import kernel
+from dagprobit.model.compiled import inlined, kernel
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.graph import NO_GENE, Graph, accepts, has_detour, score_with, toggle
 
 
-@kernel
+@inlined
 def exchange_parent(model: GeneModel, graph: Graph, child: int, u: int, w: int, rng: np.random.Generator) -> None:
     """If one of u and w is a parent of the child, propose the other in its place."""
     if graph.edges[u, child] != graph.edges[w, child] and model.free[u, child] and model.free[w, child]:
@@ -15,7 +15,7 @@ def exchange_parent(model: GeneModel, graph: Graph, child: int, u: int, w: int, 
         _propose(model, graph, child, removed, added, rng)
 
 
-@kernel
+@inlined
 def flip_edge(model: GeneModel, graph: Graph, parent: int, child: int, rng: np.random.Generator) -> None:
     """Propose to add the edge, or to delete it if it is there."""
     if model.free[parent, child]:
@@ -23,7 +23,7 @@ def flip_edge(model: GeneModel, graph: Graph, parent: int, child: int, rng: np.r
         _propose(model, graph, child, removed, added, rng)
 
 
-@kernel
+@inlined
 def reverse_edge(model: GeneModel, graph: Graph, u: int, v: int, rng: np.random.Generator) -> None:
     """If u and v are linked, propose the other direction."""
     if graph.edges[v, u]:

@@ -10,7 +10,7 @@ import numpy as np
 from dagprobit.model.compiled import kernel
 from dagprobit.model.probit import OutcomeModel, draw_latent, draw_slopes, latent_score, predict
 from dagprobit.sampling.graph import accepts, pick
-from dagprobit.sampling.outcome.state import Regression, adopt, list_parents
+from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, refresh_density
 
 
 @kernel
@@ -42,3 +42,4 @@ def latent_step(model: OutcomeModel, state: Regression, halt: np.ndarray, rng: n
     for i in range(samples):
         total += state.latent[i]
     state.threshold[0] -= total / samples + rng.standard_normal() / math.sqrt(samples)
+    refresh_density(model, state)

@@ -15,18 +15,35 @@ class Regression(NamedTuple):
     is_parent: np.ndarray  # per gene
     slope: np.ndarray  # per gene; read for parents only
     threshold: np.ndarray  # one value
+    density: np.ndarray  # one value: `log_density` of the above, as of the last `refresh_density` or marginal move
     parents: np.ndarray  # a parent set under consideration, with its values below
     values: np.ndarray
+    nodes: np.ndarray  # the same with the intercept in front
+    point: np.ndarray
+    direction: np.ndarray
+    products: np.ndarray  # per gene
     factor: np.ndarray
     predictor: np.ndarray  # per sample
     latent: np.ndarray  # per sample
-    products: np.ndarray  # per gene
 
 
 def new_regression(is_parent: np.ndarray, slope: np.ndarray, threshold: float, samples: int) -> Regression:
     p = len(is_parent)
-    room = (np.zeros(p + 1, np.int64), np.zeros(p + 1), packed(p + 1), np.zeros(samples), np.zeros(samples))
-    return Regression(is_parent.copy(), slope.copy(), np.array([threshold], float), *room, np.zeros(p))
+    return Regression(
+        is_parent.copy(),
+        slope.copy(),
+        threshold=np.array([threshold], float),
+        density=np.zeros(1),
+        parents=np.zeros(p + 1, np.int64),
+        values=np.zeros(p + 2),
+        nodes=np.zeros(p + 2, np.int64),
+        point=np.zeros(p + 2),
+        direction=np.zeros(p + 2),
+        products=np.zeros(p),
+        factor=packed(p + 2),
+        predictor=np.zeros(samples),
+        latent=np.zeros(samples),
+    )
 
 
 @kernel
@@ -54,3 +71,8 @@ def log_density(model: OutcomeModel, state: Regression, k: int, slopes: np.ndarr
     """The log posterior of `parents[:k]` with these parameters, the latent values integrated out."""
     predict(model, state.parents, k, slopes, state.predictor)
     return log_likelihood(model.sign, state.predictor, -threshold) + log_slope_prior(model, slopes, k)
+
+
+@kernel
+def refresh_density(model: OutcomeModel, state: Regression) -> None:
+    state.density[0] = log_density(model, state, list_parents(state), state.values, state.threshold[0])

@@ -1,0 +1,75 @@
+"""What the default sampler learns from its own run. It is saved with the run, so that a continued run goes on alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dagprobit.model.probit import OutcomeModel
+from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.outcome.marginal import quadratic_terms
+from dagprobit.sampling.teams import find_teams, no_teams
+
+MOST_OUTCOME_STEPS = 64
+MOST_EFFORT = 6
+SLOW_SWEEPS = 8  # an edge that takes longer than this to forget its state calls for larger blocks
+ESCALATE_AFTER = 128  # sweeps; until then chains differ because of their starts
+
+
+class Memory(NamedTuple):
+    probabilities: np.ndarray  # of the edges
+    errors: np.ndarray
+    teams: np.ndarray
+    effort: np.ndarray  # one integer: how many steps beyond the usual the large block moves go
+    outcome_terms: np.ndarray
+    outcome_steps: np.ndarray  # one integer
+
+
+def recall(outcome: OutcomeModel, saved: dict[str, np.ndarray]) -> Memory:
+    """What was saved, as far as it fits this version of the sampler. Memory steers proposals only, so any is valid."""
+    p, samples = outcome.columns.shape
+    terms = quadratic_terms(outcome.sign, np.zeros((1, samples)))
+    blank = Memory(*np.zeros((2, p + 1, p + 1)), no_teams(p), np.array(0), terms, np.array(1))
+    fitting = {name: saved[name] for name in Memory._fields if name in saved}
+    memory = blank._replace(
+        **{name: kept for name, kept in fitting.items() if kept.shape == getattr(blank, name).shape}
+    )
+    return memory._replace(
+        probabilities=np.clip(memory.probabilities, 0.0, 1.0),
+        teams=np.clip(memory.teams, 0, p - 1).astype(np.int16),
+        effort=np.clip(memory.effort, 0, MOST_EFFORT),
+        outcome_steps=np.clip(memory.outcome_steps, 1, MOST_OUTCOME_STEPS),
+    )
+
+
+def learn(memory: Memory, outcome: OutcomeModel, ledger: Ledger) -> Memory:
+    """Take in the run so far. The outcome gets more steps while it is the less precise part."""
+    # The sweeps that it takes to forget the slowest edge, if its probability were a half.
+    lags = 4 * ledger.errors**2 * ledger.sweeps * ledger.chains
+    gene_lag, outcome_lag = lags[:, :-1].max(), max(lags[:, -1].max(), _scale_lag(ledger))
+    enough = max(gene_lag, 2)
+    steps = memory.outcome_steps * (2 if outcome_lag > enough else 0.5 if outcome_lag < enough / 3 else 1)
+    slow = ledger.sweeps >= ESCALATE_AFTER and gene_lag > SLOW_SWEEPS
+    effort = memory.effort + (1 if slow else -1 if gene_lag < SLOW_SWEEPS / 3 else 0)
+    return Memory(
+        probabilities=ledger.probabilities,
+        errors=ledger.errors,
+        teams=find_teams(ledger),
+        effort=np.clip(effort, 0, MOST_EFFORT),
+        outcome_terms=quadratic_terms(outcome.sign, _predictors(outcome, ledger)),
+        outcome_steps=np.clip(steps, 1, MOST_OUTCOME_STEPS).astype(int),
+    )
+
+
+def _scale_lag(ledger: Ledger) -> float:
+    """The same for the size of the coefficients, which is slow when the classes separate. It needs less precision."""
+    size = np.abs(ledger.draws.outcome_slopes()).sum(axis=1)
+    batches = [batch.mean() for batch in np.array_split(size, min(4 * ledger.chains, len(size)))]
+    draws = np.var(batches) / max(size.var(), 1e-12) * len(size) / len(batches)
+    return float(max(draws - 2, 0) * ledger.thin / 3)
+
+
+def _predictors(outcome: OutcomeModel, ledger: Ledger) -> np.ndarray:
+    """Xβ − θ for some of the draws, as draws × samples."""
+    draws = ledger.draws.spaced(min(256, 1_000_000 // len(outcome.sign)))
+    slopes = draws.outcome_slopes()
+    return slopes @ outcome.columns + (slopes @ outcome.centre - draws.threshold)[:, None]

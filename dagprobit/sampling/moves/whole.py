@@ -1,0 +1,49 @@
+"""The block move with all genes in one block and every gene a candidate.
+
+Its sums never change, so they are made once and shared by the chains. Its proposals do not depend on the chain's
+state: each may land in any mode of the posterior, which makes it the guard against a mode that no chain has found.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dagprobit.model.compiled import entry
+from dagprobit.model.scores import GeneModel
+from dagprobit.sampling.graph import Graph
+from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, sum_over_orders
+from dagprobit.sampling.tables import TableRoom, Tables, fill_table, new_table_room, new_tables
+
+MAX_GENES = 20  # the tables then take 126 MB, and double with each further gene
+
+
+class Whole(NamedTuple):
+    """Without members if there are too many genes."""
+
+    tables: Tables
+    block: Block
+
+
+def new_whole(model: GeneModel) -> Whole:
+    p = len(model.scatter) if len(model.scatter) <= MAX_GENES else 0
+    whole = Whole(new_tables(p, max(p - 1, 0)), new_block(p, max(p - 1, 0)))
+    for gene in range(p):
+        # The likeliest parents first, so that the entries in use lie close together.
+        ranked = np.argsort(-np.abs(model.scatter[gene]) / np.sqrt(np.diag(model.scatter)), kind="stable")
+        candidates = ranked[model.free[ranked, gene]]
+        whole.tables.candidates[gene, : len(candidates)] = candidates
+        whole.tables.width[gene], whole.block.members[gene] = len(candidates), gene
+    return whole
+
+
+def prepare_whole(model: GeneModel, graph: Graph, whole: Whole) -> None:
+    """Make the sums. `graph` is any graph with the required edges."""
+    if p := len(whole.block.members):
+        _prepare(model, graph, whole, new_table_room(p - 1), new_block_room(p))
+
+
+@entry
+def _prepare(model: GeneModel, graph: Graph, whole: Whole, table_room: TableRoom, block_room: BlockRoom) -> None:
+    for gene in range(len(graph.count)):
+        fill_table(model, graph, whole.tables, table_room, gene)
+    sum_over_orders(graph, whole.tables, whole.block, block_room, len(graph.count))

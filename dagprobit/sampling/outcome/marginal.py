@@ -1,0 +1,145 @@
+"""Moves with the latent values integrated out.
+
+They keep the chain moving when the classes nearly separate, or when collinear genes compete for one strong effect. A
+normal approximation shapes each proposal, and one pass over the exact likelihood decides on it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from dagprobit.model.algebra import cholesky, copy, gather, solve_lower, solve_upper
+from dagprobit.model.compiled import kernel
+from dagprobit.model.probit import LOG_ROOT_TWO_PI, OutcomeModel
+from dagprobit.sampling.graph import accepts
+from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, log_density
+
+
+class Approximation(NamedTuple):
+    """The log posterior of all slopes b, and last the intercept, as shift·b − ½ bᵀ precision b."""
+
+    precision: np.ndarray
+    shift: np.ndarray
+
+
+def quadratic_terms(sign: np.ndarray, predictors: np.ndarray) -> np.ndarray:
+    """Each sample's log likelihood as linear·x − ½ curvature x², on average over draws × samples of its predictor x.
+
+    Returns the two rows `curvature` and `linear`.
+    """
+    margin = np.clip(sign * predictors, -30, 30)
+    hazard = np.exp(-0.5 * margin**2 - LOG_ROOT_TWO_PI - log_ndtr(margin))
+    curvature = (hazard * (hazard + margin)).mean(axis=0)
+    return np.array([curvature, sign * (hazard.mean(axis=0) + curvature * margin.mean(axis=0))])
+
+
+def approximate(model: OutcomeModel, terms: np.ndarray) -> Approximation:
+    design = np.vstack([model.columns, np.ones(len(model.sign))])
+    shift = design @ terms[1]
+    design *= np.sqrt(terms[0])
+    return Approximation(design @ design.T + model.g * np.eye(len(design)), shift)
+
+
+@kernel
+def _load(state: Regression, last: int) -> int:
+    """List the intercept and the parents in `nodes`, with their values in `point`, and count them.
+
+    The parent `last` is not counted, and stands right behind the others.
+    """
+    state.nodes[0], state.point[0], count = len(state.is_parent), -state.threshold[0], 1
+    for j in range(list_parents(state)):
+        state.nodes[count], state.point[count] = state.parents[j], state.values[j]
+        count += state.parents[j] != last
+    if last >= 0:
+        state.nodes[count], state.point[count] = last, state.slope[last]
+    return count
+
+
+@kernel
+def _condition(model: OutcomeModel, normal: Approximation, state: Regression, shared: int, gene: int) -> float:
+    """The approximate mean of the gene's slope beside the first `shared` nodes, over its standard deviation.
+
+    Leaves in `direction` the change of all parameters per standard deviation of that slope.
+    """
+    state.nodes[shared] = gene
+    gather(normal.precision, state.nodes, shared + 1, state.factor)
+    cholesky(state.factor, shared + 1, model.g)
+    for j in range(shared + 1):
+        state.values[j], state.direction[j] = normal.shift[state.nodes[j]], j == shared
+    solve_lower(state.factor, shared + 1, state.values)
+    solve_upper(state.factor, shared + 1, state.direction)
+    return state.values[shared]
+
+
+@kernel
+def _decide(model: OutcomeModel, state: Regression, size: int, log_ratio: float, rng: np.random.Generator) -> None:
+    """Accept or reject the first `size` of `nodes` and `point`."""
+    copy(state.nodes[1:], state.parents, size - 1)
+    density = log_density(model, state, size - 1, state.point[1:], -state.point[0])
+    if accepts(density - state.density[0] + log_ratio, rng):
+        adopt(state, size - 1, state.point[1:])
+        state.threshold[0], state.density[0] = -state.point[0], density
+
+
+@kernel
+def _log_spread(offset: float) -> float:
+    """The log density of a logistic distribution, whose long tails make up for an approximation that is too narrow."""
+    return -abs(offset) - 2 * math.log1p(math.exp(-abs(offset)))
+
+
+@kernel
+def jump(
+    model: OutcomeModel, normal: Approximation, state: Regression, removed: int, added: int, rng: np.random.Generator
+) -> None:
+    """Propose to lose one parent and gain another; either may be NO_GENE. The caller's choice must be symmetric.
+
+    The other parameters shift to make up for the change, which is a shear and so has no Jacobian. In an exchange the
+    new slope takes the old one's standardised place.
+    """
+    shared, point, direction = _load(state, removed), state.point, state.direction
+    log_ratio = 0.0
+    if removed >= 0:
+        mean = _condition(model, normal, state, shared, removed)
+        steps = point[shared] / direction[shared]
+        offset = steps - mean
+        log_ratio += _log_spread(offset) - math.log(direction[shared])
+        for j in range(shared):
+            point[j] -= steps * direction[j]
+    else:
+        uniform = rng.random()
+        offset = math.log(uniform / (1 - uniform))
+    if added >= 0:
+        if removed >= 0 and normal.precision[removed, added] < 0:
+            offset = -offset
+        steps, point[shared] = _condition(model, normal, state, shared, added) + offset, 0.0
+        log_ratio -= _log_spread(offset) - math.log(direction[shared])
+        for j in range(shared + 1):
+            point[j] += steps * direction[j]
+    _decide(model, state, shared + (added >= 0), log_ratio, rng)
+
+
+@kernel
+def walk(model: OutcomeModel, normal: Approximation, state: Regression, rng: np.random.Generator) -> None:
+    """A random step of all parameters, shaped like the approximation."""
+    size = _load(state, -1)
+    gather(normal.precision, state.nodes, size, state.factor)
+    cholesky(state.factor, size, model.g)
+    length = (1.5 + 3 * rng.random() ** 2) / math.sqrt(size)
+    for j in range(size):
+        state.direction[j] = length * rng.standard_normal()
+    solve_upper(state.factor, size, state.direction)
+    for j in range(size):
+        state.point[j] += state.direction[j]
+    _decide(model, state, size, 0.0, rng)
+
+
+@kernel
+def stretch(model: OutcomeModel, state: Regression, rng: np.random.Generator) -> None:
+    """Scale all parameters alike: when the classes separate, the likelihood barely fixes their size."""
+    size = _load(state, -1)
+    log_scale = 2 * rng.standard_normal() * rng.random() / math.sqrt(size)
+    for j in range(size):
+        state.point[j] *= math.exp(log_scale)
+    _decide(model, state, size, size * log_scale, rng)
