@@ -42,8 +42,9 @@ def chart(figure: Any, name: str, downloads: bool = True, **options: Any) -> Non
     description = plots.describe(figure)
     key = options.pop("key", name)
     st.plotly_chart(figure, config=_PLOTLY, key=key, alt=description.title or None, **options)
-    with st.container(horizontal=True):
-        st.caption(escape(description.caption))
+    below = st.container(gap="xxsmall")
+    below.caption(escape(description.caption))
+    with below.container(horizontal=True, horizontal_alignment="right"):
         for form, mime in IMAGE_TYPES.items() if downloads else ():
             make = partial(_image, figure, form)
             download(form.upper(), make, f"{name}.{form}", mime, key=f"{key}-{form}", type="tertiary")

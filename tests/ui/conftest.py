@@ -1,0 +1,28 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dagprobit.ui import navigation, visitor
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("DAGPROBIT_HOME", str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture
+def visit(monkeypatch):
+    """Opens a page without a browser, as the user of a dashboard on their own computer."""
+    monkeypatch.setattr(visitor, "is_shared", lambda: False)
+
+    def open_page(page, run=None):
+        app = AppTest.from_file(str(navigation.script("Home")), default_timeout=240)
+        if run:
+            app.query_params["run"] = run.id
+        if page != "Home":
+            app.switch_page(f"pages/{navigation.script(page).name}")
+        app.run()
+        assert not app.exception
+        return app
+
+    return open_page

@@ -1,0 +1,99 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def table():
+    rng = np.random.default_rng(1)
+    genes = pd.DataFrame(rng.normal(8, 1, (60, 6)).round(3), columns=["TP53", "ESR1", "IL8", "MYC", "KRT5", "EGFR"])
+    clinical = pd.DataFrame(
+        {
+            "sample": [f"s{number}" for number in range(60)],
+            "status": ["relapse", "healthy", "died"] * 20,
+            "site": ["north", "south"] * 30,
+            "age": np.arange(30, 90),
+        }
+    )
+    return clinical.join(genes)
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label.replace("\\", "") == label)
+
+
+def upload(app, table, label="Expression data"):
+    labelled(app.file_uploader, label).upload("table.csv", table.to_csv(index=False).encode(), "text/csv").run()
+    assert not app.exception
+    return app
+
+
+def prepared(app):
+    assert not app.exception
+    assert not app.error
+    return app.session_state["prepared"]
+
+
+def test_levels_are_merged_or_left_out_and_samples_filtered(visit, table):
+    app = upload(visit("Data"), table)
+    labelled(app.selectbox, "Outcome column").select("status").run()
+    labelled(app.multiselect, "Event").set_value(["relapse", "died"]).run()
+    assert (len(prepared(app).outcome), prepared(app).outcome.sum()) == (60, 40)
+    labelled(app.multiselect, "Event").set_value(["relapse"]).run()
+    labelled(app.multiselect, "Control").set_value(["healthy"]).run()
+    assert (len(prepared(app).outcome), prepared(app).outcome.sum()) == (40, 20)
+    labelled(app.multiselect, "Filter by").select("site").run()
+    labelled(app.multiselect, "Keep samples whose site is").select("north").run()
+    assert len(prepared(app).outcome) == 20
+
+    labelled(app.multiselect, "Event").set_value([]).run()
+    assert "at least one level" in app.error[0].value
+    assert app.session_state["prepared"] is None
+
+
+def test_a_numeric_outcome_is_cut(visit, table):
+    app = upload(visit("Data"), table)
+    labelled(app.selectbox, "Outcome column").select("age").run()
+    labelled(app.number_input, "Cut at").set_value(69).run()
+    assert prepared(app).outcome.sum() == 20
+    labelled(app.selectbox, "The event is").select("below").run()
+    assert prepared(app).outcome.sum() == 40
+
+
+def test_genes_are_listed_ranked_transformed_and_renamed(visit, table):
+    app = upload(visit("Data"), table)
+    app.radio[0].set_value("A list that I paste").run()
+    app.text_area[0].set_value("tp53; ESR2").run()
+    assert "did you mean" in app.error[0].value
+    app.text_area[0].set_value("tp53; esr1").run()
+    assert list(prepared(app).genes) == ["TP53", "ESR1"]
+
+    labelled(app.selectbox, "Transform").select("log2").run()
+    np.testing.assert_allclose(prepared(app).genes["TP53"], np.log2(table["TP53"] + 1))
+    app.radio[0].set_value("The most variable").run()
+    labelled(app.number_input, "How many").set_value(3).run()
+    assert prepared(app).genes.shape == (60, 3)
+
+    app.radio[0].set_value("All genes").run()
+    upload(app, pd.DataFrame({"id": ["IL8", "MYC"], "symbol": ["CXCL8", "c-Myc"]}), "Table of probes and gene symbols")
+    assert {"CXCL8", "c-Myc"} < set(prepared(app).genes)
+
+
+def test_a_guess_is_overridden_and_the_change_undone(visit, table):
+    app = upload(visit("Data"), table)
+    assert "age" not in prepared(app).genes
+    labelled(app.multiselect, "Numeric columns that are not expression").set_value(["MYC"]).run()
+    assert "age" in prepared(app).genes
+    assert "MYC" not in prepared(app).genes
+
+    labelled(app.selectbox, "Separator").select("tab").run()
+    assert app.error
+    next(button for button in app.button if button.label.startswith("Undo")).click().run()
+    assert prepared(app).record["read"] == {"set_aside": ["MYC"]}
+
+
+def test_a_table_without_an_outcome_asks_for_a_sample_sheet(visit, table):
+    app = upload(visit("Data"), table.drop(columns=["status", "site", "age"]))
+    assert "Add a sample sheet" in app.error[0].value
+    upload(app, table[["sample", "site"]], "Sample sheet, if the outcome is in a separate file")
+    assert prepared(app).outcome.name == "site"
