@@ -167,10 +167,10 @@ class Tab:
             self.main.locator("input[type=file]").nth(number).set_input_files(path)
         self.settle()
 
-    def download(self, name):
-        """Click the button, and return the file's path."""
+    def download(self, name, key=None):
+        """Click the button, of those with this name the one with the key, and return the file's path."""
         with self.page.expect_download() as started:
-            self.main.get_by_role("button", name=name).click()
+            (self.main.locator(f".st-key-{key}") if key else self.main).get_by_role("button", name=name).click()
         return started.value.path()
 
     def shows(self, text):
