@@ -90,7 +90,7 @@ def script(posterior: Posterior) -> bytes:
         else f"The values are too many for a script, so keep the saved run, {RUN_FILE}, in the same folder.",
         convergence_warning(posterior),
     ]
-    # The clock may have ended the run, but its number of iterations gives the same draws on any machine.
+    # The clock may have ended the run, but its number of iterations gives the same draws at any speed.
     settings = asdict(posterior.settings) | {"iterations": posterior.iterations, "max_seconds": None}
     return _SCRIPT.format(
         version=__version__,

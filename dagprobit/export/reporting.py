@@ -88,8 +88,8 @@ def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
             "Acts directly": shown["p_direct"].map(percent),
         }
     )
-    which = "each gene" if len(shown) == len(effects) else f"the {len(shown)} genes with the largest effects"
-    blocks += [f"The table is for {which}. Its last three columns are probabilities.", table.rename_axis("Gene")]
+    which = "every gene" if len(shown) == len(effects) else f"the {len(shown)} genes with the largest effects"
+    blocks += [f"The table lists {which}. Its last three columns are probabilities.", table.rename_axis("Gene")]
     return Section("Effects", blocks)
 
 

@@ -28,7 +28,7 @@ def effect_boxplots(posterior: Posterior, most: int = 30) -> go.Figure:
     drawn = np.r_[risks.min(), risks.max(), posterior.outcome.mean()]
     margin = max(0.03 * np.ptp(drawn), 0.025 - np.ptp(drawn) / 2)  # zooming further would make much of no effect
     figure.update_layout(
-        xaxis={"title": f"Risk of {_event(posterior)} with the gene set to each observed level", "tickformat": ".1~%"},
+        xaxis={"title": f"Risk of {_event(posterior)} over the gene's levels", "tickformat": ".1~%"},
         xaxis_range=[drawn.min() - margin, drawn.max() + margin],
         yaxis=style.name_axis(effects.index),
     )
@@ -197,7 +197,7 @@ def set_difference_axes(figure: go.Figure, genes: Sequence[str], title: str) -> 
     low, high = np.nanmin(drawn), np.nanmax(drawn)
     zero = {"zeroline": True, "zerolinecolor": style.NEUTRAL, "zerolinewidth": 1}
     zero["range"] = [low - 0.03 * (high - low), high + 0.03 * (high - low)]
-    figure.update_layout(xaxis={"title": f"{title}, in percentage points", **zero}, yaxis=style.name_axis(genes))
+    figure.update_layout(xaxis={"title": f"{title} (percentage points)", **zero}, yaxis=style.name_axis(genes))
 
 
 def _largest(posterior: Posterior, most: int) -> tuple[pd.DataFrame, list[str]]:

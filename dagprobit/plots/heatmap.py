@@ -52,7 +52,12 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
         )
 
     apart = size + max(0.25, size / 40)
-    colorbar = {"title": {"text": "Probability", "side": "right"}, "thickness": 12, "len": 0.6, "outlinewidth": 0}
+    colorbar = {
+        "title": {"text": "Probability", "side": "right", "font": {"size": 13}},
+        "thickness": 12,
+        "len": 0.6,
+        "outlinewidth": 0,
+    }
     figure = style.new_figure(
         [
             block(genes, list(np.arange(size + 1) - 0.5), colorbar=colorbar),
