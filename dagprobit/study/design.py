@@ -13,9 +13,9 @@ FLOOR = "true_dag"  # the fit that is told the graph
 
 @dataclass(frozen=True)
 class Budget:
-    first_sweeps: int = 512  # of `auto`; the least that can earn a verdict
-    most_sweeps: int = 2_048  # in the main scenarios, the sweeps double up to here until the run converges
-    main_chains: int = 8  # the default of `fit`
+    first_sweeps: int = 512  # of `auto`; no shorter run is judged
+    most_sweeps: int = 1_024  # in the main scenarios, the sweeps double up to here until the run converges
+    main_chains: int = 4  # the least that can earn a verdict
     side_chains: int = 4  # in all other experiments, which stop at `first_sweeps`
     precision: float = 0.02
     paper_iterations: int = 25_000  # up to q = 20, and twice as many above
