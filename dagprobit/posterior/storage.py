@@ -1,5 +1,6 @@
 """The file of a saved run: a zip of NumPy arrays and a JSON header, without pickle. docs/python.md has the layout."""
 
+import io
 import json
 import zipfile
 import zlib
@@ -84,11 +85,11 @@ def read(path: str | Path | IO[bytes]) -> tuple[Problem, Settings, Checkpoint, f
             header = json.loads(archive.read("header.json"))
             if header["format"] == "dagprobit" and header["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{name} was saved by a newer dagprobit ({header['written_by']}). Upgrade to open it.")
-            arrays = {}
-            for member in archive.namelist():
-                if member.endswith(".npy"):
-                    with archive.open(member) as stream:
-                        arrays[member[:-4]] = np.lib.format.read_array(stream, allow_pickle=False)
+            arrays = {
+                member.removesuffix(".npy"): np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
+                for member in archive.namelist()
+                if member.endswith(".npy")
+            }
         return _assemble(header, arrays)
     except InputError:
         raise

@@ -11,7 +11,7 @@ from dagprobit.sampling.teams import find_teams, no_teams
 
 MOST_OUTCOME_STEPS = 64
 MOST_EFFORT = 6
-SLOW_SWEEPS = 8  # an edge that takes longer than this to forget its state calls for larger blocks
+SLOW_SWEEPS = 5  # an edge that takes longer than this to forget its state calls for larger blocks
 ESCALATE_AFTER = 128  # sweeps; until then chains differ because of their starts
 
 
