@@ -153,7 +153,7 @@ class Tab:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        self.page.evaluate("document.activeElement.blur()")  # closes the list; Escape would clear the choice
         self.settle()
 
     def fill(self, label, text):
