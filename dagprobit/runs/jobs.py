@@ -142,5 +142,5 @@ class Job:
         return read_json(self.request_file, "options")["options"]
 
     def result(self) -> str | None:
-        """An analysis's latest result. It stays until a later one is complete."""
+        """An analysis's latest result. One that was stopped early never replaces a whole one."""
         return read_json(self.result_file, "result")["result"] if self.result_file.exists() else None

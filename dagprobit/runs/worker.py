@@ -18,7 +18,7 @@ from filelock import BaseFileLock, FileLock
 
 from dagprobit.errors import InputError
 from dagprobit.runs import queue
-from dagprobit.runs.folders import RECORD, write_json
+from dagprobit.runs.folders import RECORD, read_json, write_json
 from dagprobit.runs.jobs import FIT, READY, Job, Status
 from dagprobit.runs.store import StoredRun
 
@@ -135,8 +135,14 @@ class Worker:
                 raise _NothingToKeep from None
             raise
         is_cut_short = self.job.is_stopping and self.status.fraction < 1
-        write_json(self.job.result_file, {"result": result.to_json()})
+        if not (is_cut_short and self._has_whole_result()):
+            write_json(self.job.result_file, {"result": result.to_json(), "is_whole": not is_cut_short})
         self.report(state="stopped" if is_cut_short else "finished")
+
+    def _has_whole_result(self) -> bool:
+        with suppress(InputError):
+            return bool(read_json(self.job.result_file).get("is_whole"))
+        return False
 
     def leave_when_deleted(self) -> None:
         while (self.run.folder / RECORD).exists():

@@ -21,10 +21,10 @@ PAGES = {
 }
 
 
-def script(page: str) -> Path | None:
+def script(page: str) -> Path:
     if page == "Home":
         return APP_FOLDER / "app.py"
-    return next((APP_FOLDER / "pages").glob(f"[0-9]_{page.replace(' ', '_')}.py"), None)
+    return next((APP_FOLDER / "pages").glob(f"[0-9]_{page.replace(' ', '_')}.py"))
 
 
 def asked_id() -> str | None:
@@ -57,9 +57,8 @@ def _query(run: runs.StoredRun | None = None) -> dict[str, str]:
 
 def link(page: str, label: str | None = None, **options: Any) -> None:
     """A link to a page, for the current run. `label` is Markdown."""
-    if path := script(page):
-        st.page_link(path, label=label or page, icon=PAGES[page], query_params=_query(), **options)
+    st.page_link(script(page), label=label or page, icon=PAGES[page], query_params=_query(), **options)
 
 
 def go(page: str, run: runs.StoredRun | None = None) -> NoReturn:
-    st.switch_page(script(page) or "app.py", query_params=_query(run))
+    st.switch_page(script(page), query_params=_query(run))

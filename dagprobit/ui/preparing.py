@@ -88,6 +88,7 @@ def _levels(candidate: OutcomeCandidate, key: str) -> dict[str, Any]:
         candidate.suggested_event,
         label,
         help="Results speak of the risk of this. Several levels are merged.",
+        wrap=True,
         **_kept("event", key),
     )
     rest = [level for level in candidate.levels if level not in event]
@@ -97,6 +98,7 @@ def _levels(candidate: OutcomeCandidate, key: str) -> dict[str, Any]:
         rest,
         label,
         help="Samples of a level that is in neither box are left out.",
+        wrap=True,
         **_kept("control", event, key),
     )
     return {"event": event, "control": control}

@@ -10,7 +10,7 @@ from dagprobit.ui import widgets
 from dagprobit.ui.text import duration, escape
 from dagprobit.ui.view import View
 
-POLL_SECONDS = 0.7
+POLL_SECONDS = 1.0
 
 
 def state_name(status: Status) -> str:

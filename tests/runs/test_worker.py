@@ -131,3 +131,6 @@ def test_an_analysis_gets_its_options_reports_progress_and_can_be_stopped(data, 
     job.stop_file.unlink()
     status = work_here(job, home, unknown=1)
     assert (status.state, "unknown" in status.message, job.result()) == ("failed", True, "[64, 2]")
+
+    assert (work_here(job, home, steps=2).state, job.result()) == ("finished", "[64, 1]")
+    assert (work_here(job, home, steps=10).state, job.result()) == ("stopped", "[64, 1]")
