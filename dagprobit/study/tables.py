@@ -34,7 +34,7 @@ def make_tables(records: Mapping[Trial, Record]) -> dict[str, pd.DataFrame]:
     for trial, record in records.items():
         for name, found in record.items():
             rows[name] += [{**trial.scenario._asdict(), "replicate": trial.replicate, **row} for row in found]
-    tables = {}
+    tables: dict[str, pd.DataFrame] = {}
     if "fits" in rows:
         fits, genes = pd.DataFrame(rows["fits"]).astype({"converged": "boolean"}), _unfolded(rows["genes"])
         curves = pd.DataFrame(rows["curves"])
