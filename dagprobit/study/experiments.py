@@ -18,6 +18,7 @@ Rows = Iterator[tuple[str, Row]]
 
 BAND_QUANTILES = (0.1, 0.5, 0.9)  # the levels of each gene at which its band is held against the truth
 AGREEMENT_LEVELS = 10
+AGREEMENT_SHARE = 0.2  # of genes that must have an effect: any two runs agree on flat curves
 
 
 def run_trial(trial: Trial) -> Record:
@@ -101,7 +102,10 @@ def _prior(trial: Trial) -> Rows:
 
 def _agreement(trial: Trial) -> Rows:
     """Two independent runs, the second twice as long, as in the paper's supplement."""
-    case = draw_case(trial.scenario, trial.rng("data"))
+    rng = trial.rng("data")
+    case = draw_case(trial.scenario, rng)
+    while case.has_effect.mean() < AGREEMENT_SHARE:
+        case = draw_case(trial.scenario, rng)
     for method in ("auto", "paper"):
         first, second = (_spread_risks(case, fit_method(method, case, trial, length)) for length in (1, 2))
         genes = np.tile(case.genes.columns, len(first)).tolist()

@@ -55,8 +55,8 @@ def roc_curves(roc: pd.DataFrame) -> go.Figure:
         for method, curve in scenario.groupby("method", sort=False):
             x, y = np.append(curve["fpr_5"], curve["fpr_95"][::-1]), np.append(curve["tpr_95"], curve["tpr_5"][::-1])
             panels.add(panel, _shade(x.tolist(), y.tolist(), COLOURS[method], legendgroup=method))
-            line = go.Scatter(x=curve["fpr"], y=curve["tpr"], mode="lines", line_color=COLOURS[method])
-            panels.add(panel, line, method)
+            line = {"color": COLOURS[method], "width": 4 if method == "auto" else 1.5}  # so that neither hides
+            panels.add(panel, go.Scatter(x=curve["fpr"], y=curve["tpr"], mode="lines", line=line), method)
     return panels.figure.update_xaxes(range=[-0.02, 1]).update_yaxes(range=[0, 1.02])
 
 
