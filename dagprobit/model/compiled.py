@@ -38,14 +38,15 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}  # lets loops vectorise, and
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    compiler = partial(numba.njit, nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    compiler: Any = partial(numba.njit, nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True)
+    config: Any = numba.config
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
     try:
         return compiler(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written: compile in every process
         return compiler(**options)(function)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        config.CACHE_DIR = users_folder
 
 
 def entry(function: Function) -> Function:

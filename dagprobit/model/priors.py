@@ -25,8 +25,8 @@ def default_prior(samples: int, genes: int) -> Prior:
 def default_edge_prior(samples: int, genes: int) -> float:
     """Keeps the number of links found in pure noise about constant, and is 0.5 where samples are plenty.
 
-    An absent edge's Bayes factor is about n^-1.5 and there are p² edges, so the prior odds follow n^1.5 / p². Very small
-    samples fit by chance more often than that, hence the 7. docs/model.md has the simulation behind both constants.
+    An absent edge's Bayes factor is about n^-1.5 and there are p² edges, so the prior odds follow n^1.5 / p². Very
+    small samples fit by chance more often than that, hence the 7. docs/model.md has the simulation behind both numbers.
     """
     odds = min(1.0, 0.3 * max(samples - 7, 1) ** 1.5 / genes**2)
     return odds / (1 + odds)

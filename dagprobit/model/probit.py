@@ -64,6 +64,17 @@ def log_normal_cdf(x: float) -> float:
     return -0.5 * x * x - math.log(-x) - LOG_ROOT_TWO_PI + math.log1p(-u * (1 - 3 * u * (1 - 5 * u)))
 
 
+@inlined
+def log_normal_cdf_slope(x: float) -> float:
+    """The derivative of `log_normal_cdf`: φ / Φ."""
+    if not x > -_REACH:
+        return -x - 1 / x
+    place = (min(x, _REACH) + _REACH) * _PIECES_PER_UNIT
+    piece, t, c = unsigned(int(place)), place - int(place), _LOG_CDF
+    rise = c[piece, 4] + t * (2 * c[piece, 3] + t * (3 * c[piece, 2] + t * (4 * c[piece, 1] + t * 5 * c[piece, 0])))
+    return rise * _PIECES_PER_UNIT
+
+
 @kernel
 def log_likelihood(sign: np.ndarray, predictor: np.ndarray, shift: float) -> float:
     """Of the outcomes, when the latent values' means lie `predictor + shift` above the threshold."""

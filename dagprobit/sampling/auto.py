@@ -12,16 +12,17 @@ from dagprobit.sampling.graph import NO_GENE, Graph, pick, rescore, tally_edges
 from dagprobit.sampling.ledger import Ledger
 from dagprobit.sampling.memory import learn, recall
 from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, redraw_block, sum_over_orders
-from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge
-from dagprobit.sampling.moves.whole import Whole, new_whole, prepare_whole
+from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge, turn_covered_edges
+from dagprobit.sampling.moves.whole import Whole, new_whole, prepare_whole, redraw_whole
 from dagprobit.sampling.outcome.latent import latent_step
-from dagprobit.sampling.outcome.marginal import jump, stretch, walk
-from dagprobit.sampling.plan import LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
+from dagprobit.sampling.outcome.marginal import glide, jump, stretch
+from dagprobit.sampling.plan import LARGE_BLOCK, LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
 from dagprobit.sampling.tables import TableRoom, Tables, draw_candidates, fill_table, new_table_room, new_tables
 
 EDGE_MOVES_PER_GENE = 3
-MARGINAL_MOVES = 4  # of each kind, per step of the outcome
-TURNOUT = 0.8  # the chance that a team's member joins its block
+JUMPS = 6  # of each kind, per step of the outcome
+TURNS = 2  # passes over the covered edges, after each round of blocks
+TURNOUT = 0.9  # the chance that a team's member joins its block
 
 
 class Bench(NamedTuple):
@@ -75,7 +76,8 @@ def _from_bag(bag: np.ndarray, genes: int, rng: np.random.Generator) -> int:
 @kernel
 def _grow_block(plan: Plan, graph: Graph, members: np.ndarray, wanted: int, rng: np.random.Generator) -> int:
     """Choose up to `wanted` genes that tend to be linked, without looking at the chain's own graph."""
-    team, is_team, size = plan.teams[pick(len(plan.teams), rng)], rng.random() < plan.team_share, 0
+    team, size = plan.teams[pick(len(plan.teams), rng)], 0
+    is_team = rng.random() < plan.team_share * (2 if wanted >= LARGE_BLOCK else 1)
     for attempt in range(len(team) if is_team else 20 * wanted):
         if size == wanted:
             break
@@ -108,13 +110,15 @@ def _block_moves(
                 size = _grow_block(plan, graph, block.members, wanted, rng)
                 sum_over_orders(graph, tables, block, room, size)
                 # A larger block costs more to prepare, and fewer of its proposals are accepted.
-                redraw_block(graph, tables, block, room, size, 2 + min((1 << size) >> 7, 128), rng)
-        tally_edges(graph, chain.tally, 1 / len(plan.block_sizes))
+                redraw_block(graph, tables, block, room, size, 1 + min((1 << size) >> 7, 128), rng)
+        for _ in range(TURNS):
+            turn_covered_edges(graph, plan.sure_pairs, rng)
+            tally_edges(graph, chain.tally, 1 / (TURNS * len(plan.block_sizes)))
 
 
 @kernel
 def _edge_moves(model: GeneModel, plan: Plan, graph: Graph, halt: np.ndarray, rng: np.random.Generator) -> None:
-    p = len(graph.count)
+    p = len(graph.degree)
     rescore(model, graph)
     for _ in range(EDGE_MOVES_PER_GENE * p):
         if halt[0]:
@@ -131,7 +135,7 @@ def _outcome_moves(model: OutcomeModel, plan: Plan, chain: Chain, halt: np.ndarr
     state, p = chain.regression, len(chain.order)
     for _ in range(plan.outcome_steps):
         latent_step(model, state, halt, rng)
-        for _ in range(0 if halt[0] else MARGINAL_MOVES):
+        for _ in range(0 if halt[0] else JUMPS):
             gene = _from_bag(plan.suspects, p, rng)
             if model.free[gene]:
                 removed, added = (gene, NO_GENE) if state.is_parent[gene] else (NO_GENE, gene)
@@ -141,10 +145,9 @@ def _outcome_moves(model: OutcomeModel, plan: Plan, chain: Chain, halt: np.ndarr
             if state.is_parent[gene] != state.is_parent[other] and model.free[gene] and model.free[other]:
                 removed, added = (gene, other) if state.is_parent[gene] else (other, gene)
                 jump(model, plan.normal, state, removed, added, rng)
-            if rng.random() < 0.75:
-                walk(model, plan.normal, state, rng)
-            else:
-                stretch(model, state, rng)
+        if not halt[0]:
+            stretch(model, state, rng)
+            glide(model, plan.normal, state, rng)
         tally_parents(chain, 1 / plan.outcome_steps)
 
 
@@ -166,9 +169,7 @@ def _sweep(
     for sweep in range(first, last):
         if page_is_full(chain, draws):
             return sweep
-        size = len(whole.block.members)
-        if size > 0:
-            redraw_block(chain.graph, whole.tables, whole.block, bench.block_room, size, plan.whole_tries, rng)
+        redraw_whole(chain.graph, whole, bench.block_room, plan.whole_tries, rng)
         _edge_moves(genes, plan, chain.graph, halt, rng)
         _block_moves(genes, plan, chain, bench, halt, rng)
         _outcome_moves(outcome, plan, chain, halt, rng)

@@ -127,8 +127,8 @@ def record(genes: GeneModel, outcome: OutcomeModel, chain: Chain, draw: int, rng
     sort_topologically(graph, chain.order)
     for gene in chain.order:
         log_posterior += score_with(genes, graph, gene, NO_GENE, NO_GENE)
-        page.variance[draw, gene] = draw_family(genes, graph.count[gene], graph.factor, chain.weights, rng)
-        for i in range(graph.count[gene]):
+        page.variance[draw, gene] = draw_family(genes, graph.degree[gene], graph.factor, chain.weights, rng)
+        for i in range(graph.degree[gene]):
             page.parent[edge], page.child[edge], page.weight[edge] = graph.parents[gene, i], gene, chain.weights[i]
             edge += 1
     k, page.threshold[draw] = list_parents(regression), regression.threshold[0]

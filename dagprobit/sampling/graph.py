@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagprobit.model.algebra import packed
-from dagprobit.model.compiled import inlined, kernel
+from dagprobit.model.compiled import inlined, int64, kernel, unsigned
 from dagprobit.model.scores import GeneModel, family_score
 
 NO_GENE = -1
@@ -16,8 +16,8 @@ class Graph(NamedTuple):
     """A DAG on the genes. Parents are kept in ascending order, so that `edges` alone determines the rest."""
 
     edges: np.ndarray  # bool, [parent, child]
-    parents: np.ndarray  # gene v has the parents parents[v, :count[v]]
-    count: np.ndarray
+    parents: np.ndarray  # gene v has the parents parents[v, :degree[v]]
+    degree: np.ndarray
     score: np.ndarray
     # Room to work in.
     family: np.ndarray
@@ -51,19 +51,19 @@ def accepts(log_ratio: float, rng: np.random.Generator) -> bool:
 @inlined
 def toggle(graph: Graph, parent: int, child: int) -> None:
     """Add the edge, or remove it if it is there. The caller sees to acyclicity and to the score."""
-    parents, count = graph.parents[child], graph.count[child]
+    parents, count = graph.parents[child], graph.degree[child]
     place = 0
     while place < count and parents[place] < parent:
         place += 1
     if graph.edges[parent, child]:
         for i in range(place, count - 1):
             parents[i] = parents[i + 1]
-        graph.count[child] -= 1
+        graph.degree[child] -= 1
     else:
         for i in range(count, place, -1):
             parents[i] = parents[i - 1]
         parents[place] = parent
-        graph.count[child] += 1
+        graph.degree[child] += 1
     graph.edges[parent, child] = not graph.edges[parent, child]
 
 
@@ -71,7 +71,7 @@ def toggle(graph: Graph, parent: int, child: int) -> None:
 def score_with(model: GeneModel, graph: Graph, child: int, removed: int, added: int) -> float:
     """The child's score if it lost one parent and gained another. Either may be NO_GENE."""
     k = 0
-    for i in range(graph.count[child]):
+    for i in range(graph.degree[child]):
         if graph.parents[child, i] != removed:
             graph.family[k] = graph.parents[child, i]
             k += 1
@@ -84,7 +84,7 @@ def score_with(model: GeneModel, graph: Graph, child: int, removed: int, added: 
 
 @kernel
 def rescore(model: GeneModel, graph: Graph) -> None:
-    for gene in range(len(graph.count)):
+    for gene in range(len(graph.degree)):
         graph.score[gene] = score_with(model, graph, gene, NO_GENE, NO_GENE)
 
 
@@ -95,7 +95,7 @@ def has_detour(graph: Graph, source: int, target: int) -> bool:
     head, tail, found = 0, 1, False
     while head < tail and not found:
         gene = graph.queue[head]
-        for i in range(graph.count[gene]):
+        for i in range(graph.degree[gene]):
             parent = graph.parents[gene, i]
             if parent == source:
                 found |= head > 0
@@ -112,37 +112,37 @@ def has_detour(graph: Graph, source: int, target: int) -> bool:
 @inlined
 def append_ancestry(graph: Graph, gene: int, order: np.ndarray, length: int) -> int:
     """Append the gene and its ancestors to `order`, parents first, passing over and adding to `graph.seen`."""
-    if graph.seen[gene]:
+    if graph.seen[unsigned(gene)]:
         return length
-    graph.seen[gene] = True
-    graph.queue[0], graph.cursor[0], depth = gene, 0, 0
-    while depth >= 0:
-        top = graph.queue[depth]
-        if graph.cursor[depth] == graph.count[top]:
-            order[length] = top
-            length += 1
-            depth -= 1
-            continue
-        parent = graph.parents[top, graph.cursor[depth]]
-        graph.cursor[depth] += 1
-        if not graph.seen[parent]:
-            graph.seen[parent] = True
-            depth += 1
-            graph.queue[depth], graph.cursor[depth] = parent, 0
-    return length
+    graph.seen[unsigned(gene)] = True
+    top, place, depth = int64(gene), 0, 0
+    while True:
+        if place < graph.degree[unsigned(top)]:
+            parent = int64(graph.parents[unsigned(top), unsigned(place)])
+            place += 1
+            if not graph.seen[unsigned(parent)]:
+                graph.seen[unsigned(parent)] = True
+                graph.queue[unsigned(depth)], graph.cursor[unsigned(depth)] = top, place
+                top, place, depth = parent, 0, depth + 1
+        else:
+            order[unsigned(length)] = top
+            length, depth = length + 1, depth - 1
+            if depth < 0:
+                return length
+            top, place = graph.queue[unsigned(depth)], graph.cursor[unsigned(depth)]
 
 
 @kernel
 def sort_topologically(graph: Graph, order: np.ndarray) -> None:
     length = 0
-    for gene in range(len(graph.count)):
+    for gene in range(len(graph.degree)):
         length = append_ancestry(graph, gene, order, length)
-    for gene in range(len(graph.count)):
+    for gene in range(len(graph.degree)):
         graph.seen[gene] = False
 
 
 @kernel
 def tally_edges(graph: Graph, tally: np.ndarray, weight: float) -> None:
-    for child in range(len(graph.count)):
-        for i in range(graph.count[child]):
+    for child in range(len(graph.degree)):
+        for i in range(graph.degree[child]):
             tally[graph.parents[child, i], child] += weight

@@ -28,7 +28,8 @@ def recall(outcome: OutcomeModel, saved: dict[str, np.ndarray]) -> Memory:
     """What was saved, as far as it fits this version of the sampler. Memory steers proposals only, so any is valid."""
     p, samples = outcome.columns.shape
     terms = quadratic_terms(outcome.sign, np.zeros((1, samples)))
-    blank = Memory(*np.zeros((2, p + 1, p + 1)), no_teams(p), np.array(0), terms, np.array(1))
+    probabilities, errors = np.zeros((2, p + 1, p + 1))
+    blank = Memory(probabilities, errors, no_teams(p), np.array(0), terms, np.array(1))
     fitting = {name: saved[name] for name in Memory._fields if name in saved}
     memory = blank._replace(
         **{name: kept for name, kept in fitting.items() if kept.shape == getattr(blank, name).shape}

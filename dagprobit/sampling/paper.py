@@ -31,7 +31,7 @@ class PaperSampler(Sampler):
 @kernel
 def _can_reverse(genes: GeneModel, chain: Chain, ancestry: np.ndarray, u: int, v: int) -> bool:
     valid = chain.graph.edges[u, v] and genes.free[u, v] and genes.free[v, u]
-    for i in range(chain.graph.count[v]):
+    for i in range(chain.graph.degree[v]):
         valid = valid and not ancestry[chain.graph.parents[v, i], u]
     return valid
 
@@ -48,7 +48,7 @@ def _count_operators(
         above = ancestry[v]
         for u in range(p):
             above[u] = False
-        for i in range(graph.count[v]):
+        for i in range(graph.degree[v]):
             parent = int64(graph.parents[v, i])
             for u in range(p):
                 above[u] |= ancestry[parent, u]
@@ -57,7 +57,7 @@ def _count_operators(
         for u in range(p):
             insertions += genes.free[v, u] & ~graph.edges[v, u] & ~above[u]
         is_parent = chain.regression.is_parent[v]
-        edges += graph.count[v] + is_parent
+        edges += graph.degree[v] + is_parent
         removals += outcome.free[v] and is_parent
         insertions += outcome.free[v] and not is_parent
     return removals + insertions * (edges < max_edges), edges < max_edges

@@ -14,11 +14,11 @@ from dagprobit.sampling.teams import share_out
 
 # These were tuned for the least CPU time × squared error on the example and on sets of co-expressed genes.
 TABLE_WIDTH = 12
-MEAN_CANDIDATES = 10.0
+MEAN_CANDIDATES = 9.5
 USUAL_SIZES = (5, 6, 7, 8, 6, 7)
 LARGE_BLOCK = 10
-BLOCKS_PER_GENE = 2.0
-ROUNDS = 8
+BLOCKS_PER_GENE = 3.0
+ROUNDS = 16
 WHOLE_TRIES = 8
 BAG = 256
 
@@ -31,11 +31,12 @@ class Plan(NamedTuple):
 
     ranked: np.ndarray  # [child, j]: its possible parents, the likeliest first
     chance: np.ndarray  # [child, j]: the chance that this one is offered to the block moves
+    sure_pairs: np.ndarray  # of genes always offered to each other, so that tables outlast a turn of their edge
     partners: np.ndarray  # per gene, a bag of the genes that it may be linked to
     mates: np.ndarray  # per gene, a bag of the genes to put in a block with it
     seeds: np.ndarray  # a bag of genes for blocks to grow from
     teams: np.ndarray
-    team_share: float  # of the blocks, which are taken from teams and not grown
+    team_share: float  # of the small blocks, which are taken from teams and not grown; twice that of the large ones
     block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
     whole_tries: int
     suspects: np.ndarray  # a bag of genes that may be the outcome's parents
@@ -47,14 +48,17 @@ def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
     p, samples = outcome.columns.shape
     edges, errors, into_outcome = memory.probabilities[:p, :p], memory.errors[:p, :p], memory.probabilities[:p, p]
     link, likeness = edges + edges.T, _likeness(model.scatter)
-    chance = _chances(((link + 0.03 * likeness) * model.free).T)
+    # The edges that mix slowest are offered more often than their probability alone would earn.
+    chance = _chances(((link + errors / max(errors.max(), 1e-9) + 0.02 * likeness) * model.free).T)
     ranked = np.argsort(-chance, axis=1, kind="stable")
+    sure = (chance >= 1) & (np.argsort(ranked, axis=1) < TABLE_WIDTH)
     doubt = np.maximum(errors, errors.T).max(axis=0) ** 2
     # Where one block holds all genes, further effort is best spent on that one.
     effort, whole_effort = (0, int(memory.effort)) if p <= MAX_WHOLE else (int(memory.effort), 0)
     return Plan(
         ranked=ranked.astype(np.int16),
         chance=np.take_along_axis(chance, ranked, axis=1),
+        sure_pairs=np.argwhere(np.triu(sure & sure.T)).copy(),
         partners=_bags(np.sqrt(link) + 0.5 * likeness),
         mates=_bags(link + 0.03 * likeness),
         seeds=share_out(doubt + 0.2 * doubt.mean() + 1e-18, 16 * p),
@@ -69,9 +73,9 @@ def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
 
 
 def _block_sizes(genes: int, effort: int) -> np.ndarray:
-    """Mostly small blocks, and a large one per 32 genes. Each step of effort adds a size, at twice the cost."""
+    """Mostly small blocks, and a large one per 16 genes. Each step of effort adds a size, at twice the cost."""
     usual = np.resize(USUAL_SIZES, math.ceil(BLOCKS_PER_GENE * genes))
-    large = [np.full(math.ceil(genes / 32 * (1 + effort) / 2**step), LARGE_BLOCK + step) for step in range(effort + 1)]
+    large = [np.full(math.ceil(genes / 16 * (1 + effort) / 2**step), LARGE_BLOCK + step) for step in range(effort + 1)]
     sizes = np.minimum(np.concatenate([usual, *large]), genes).astype(np.int64)
     return np.pad(sizes, (0, -len(sizes) % ROUNDS)).reshape(-1, ROUNDS).T.copy()
 

@@ -7,18 +7,24 @@ from typing import NamedTuple
 import numpy as np
 
 from dagprobit.model.algebra import cholesky, dot, gather, row
-from dagprobit.model.compiled import inlined, int64, kernel, unsigned
+from dagprobit.model.compiled import inlined, kernel, unsigned
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling import wide
 from dagprobit.sampling.graph import Graph
 
+PLAIN_RANGE = 900  # powers of two
+
 
 class Tables(NamedTuple):
-    """Bit j of a subset stands for `candidates[gene, j]`. A gene's other parents stay as they are."""
+    """Bit j of a subset stands for `candidates[gene, j]`. A gene's other parents stay as they are.
+
+    The tables lie end to end, so an entry's high bits name the gene and its low bits the subset. Entry 0 has no weight.
+    """
 
     candidates: np.ndarray
     width: np.ndarray  # the number of each gene's candidates
-    mantissa: np.ndarray  # genes × subsets, as wide numbers
+    is_plain: np.ndarray  # per gene: whether its exponents are all 0, and its mantissas at most 1
+    mantissa: np.ndarray  # per entry, as wide numbers, up to a factor per gene
     exponent: np.ndarray
 
 
@@ -29,17 +35,30 @@ class TableRoom(NamedTuple):
     minors: np.ndarray
     weight: np.ndarray
     reciprocal: np.ndarray
-    exponent: np.ndarray
 
 
 def new_tables(genes: int, width: int) -> Tables:
-    candidates, shape = np.zeros((genes, width), np.int64), (genes, 1 << width)
-    return Tables(candidates, np.zeros(genes, np.int64), np.zeros(shape), np.zeros(shape, np.int32))
+    candidates, exponent = np.zeros((genes, width), np.int64), np.zeros(genes + 1 << width, np.int64)
+    exponent[0] = wide.ZERO_EXPONENT
+    return Tables(candidates, np.zeros(genes, np.int64), np.zeros(genes, bool), np.zeros(len(exponent)), exponent)
+
+
+@inlined
+def first_entry(tables: Tables, gene: int) -> int:
+    return gene + 1 << tables.candidates.shape[1]
+
+
+@inlined
+def is_candidate(tables: Tables, gene: int, parent: int) -> bool:
+    found = False
+    for j in range(tables.width[gene]):
+        found |= tables.candidates[gene, j] == parent
+    return found
 
 
 def new_table_room(width: int) -> TableRoom:
     sets = 1 << width
-    return TableRoom(np.ones(width), np.zeros(4 * sets), np.zeros(sets), np.zeros(sets), np.zeros(sets, np.int32))
+    return TableRoom(np.ones(width), np.zeros(4 * sets), np.zeros(sets), np.zeros(sets))
 
 
 @kernel
@@ -78,11 +97,8 @@ def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: n
     """Start `minors` with S over the candidates and the gene, given its other parents, and return their number."""
     family, factor, width = graph.family, graph.factor, tables.width[gene]
     kept = 0
-    for i in range(graph.count[gene]):
-        is_candidate = False
-        for j in range(width):
-            is_candidate |= tables.candidates[gene, j] == graph.parents[gene, i]
-        if not is_candidate:
+    for i in range(graph.degree[gene]):
+        if not is_candidate(tables, gene, graph.parents[gene, i]):
             family[kept] = graph.parents[gene, i]
             kept += 1
     for j in range(width):
@@ -119,49 +135,66 @@ def fill_table(model: GeneModel, graph: Graph, tables: Tables, room: TableRoom, 
                 for s in range(sets):
                     explained = minors[unsigned(left + s)] * minors[unsigned(right + s)] * reciprocal[s]
                     minors[unsigned(old + sets + s)] = minors[unsigned(old + s)] - explained
-    residual = minors[_slot(width, width, width) :]
+    residual, first = minors[_slot(width, width, width) :], first_entry(tables, gene)
+    mantissa, exponent = tables.mantissa[first:], tables.exponent[first:]
     for s in range(1 << width):
-        residual[s], weight[s] = wide.log2(max(residual[s], model.g)), wide.log2(weight[s])
+        residual[s] = wide.log2(max(residual[s], model.g))
     for s in range(1 << width):
         k = unsigned(kept + wide.bit_count(s))
-        residual[s] = weight[s] + model.constant[k] * (1 / wide.LN_2) - model.power[k] * residual[s]
-    # Each pass of the sum moves the numbers between two places, and the last must leave them in the table.
-    here, there = (tables.mantissa[gene], tables.exponent[gene]), (weight, room.exponent)
-    if width % 2:
-        here, there = there, here
+        residual[s] = model.constant[k] * (1 / wide.LN_2) - model.power[k] * residual[s]
     for s in range(1 << width):
-        here[0][s], here[1][s] = wide.from_log2(residual[s])
-    for _ in range(width):
-        _sum_over_lowest_bit(here[0], here[1], there[0], there[1], 1 << width - 1)
-        here, there = there, here
-
-
-@kernel
-def _sum_over_lowest_bit(m: np.ndarray, e: np.ndarray, new_m: np.ndarray, new_e: np.ndarray, half: int) -> None:
-    """Add each set without the lowest candidate to the set with it, and rotate that candidate to the highest bit."""
-    for s in range(half):
-        even, odd, upper = unsigned(2 * s), unsigned(2 * s + 1), unsigned(half + s)
-        mantissa, exponent = wide.add(m[even], int64(e[even]), m[odd], int64(e[odd]))
-        new_m[s], new_e[s], new_m[upper], new_e[upper] = m[even], e[even], mantissa, exponent
+        m, e = wide.from_log2(residual[s])
+        mantissa[s], exponent[s] = wide.normalised(m * weight[s], e)
+    tables.is_plain[gene] = _sum_over_subsets(mantissa, exponent, width)
 
 
 @inlined
-def draw_parents(tables: Tables, gene: int, available: int, rng: np.random.Generator) -> int:
-    """Draw a subset of `available` in proportion to its weight, one candidate at a time.
+def _sum_over_subsets(mantissa: np.ndarray, exponent: np.ndarray, width: int) -> bool:
+    """In place, and True if in plain floats. They will do unless some set far outweighs the empty one."""
+    base, top = exponent[0], exponent[0]
+    for s in range(1 << width):
+        top = max(top, exponent[s])
+    if top - base > PLAIN_RANGE or width < 2:
+        for j in range(width):
+            for pair in range(1 << width - 1):
+                without = pair + (pair >> j << j)
+                a, b = unsigned(without), unsigned(without + (1 << j))
+                mantissa[b], exponent[b] = wide.add(mantissa[a], exponent[a], mantissa[b], exponent[b])
+        return False
+    for s in range(1 << width):
+        mantissa[s], exponent[s] = mantissa[s] * wide.power_of_two(exponent[s] - top), 0
+    for four in range(1 << width - 2):
+        a, b, c, d = unsigned(4 * four), unsigned(4 * four + 1), unsigned(4 * four + 2), unsigned(4 * four + 3)
+        mantissa[b] += mantissa[a]
+        mantissa[d] += mantissa[b] + mantissa[c]
+        mantissa[c] += mantissa[a]
+    for j in range(2, width):
+        for four in range(1 << width - 3):
+            without = 4 * four + (4 * four >> j << j)
+            wide.add_four(mantissa, without, without + (1 << j))
+    scale = 1 / mantissa[(1 << width) - 1]
+    for s in range(1 << width):
+        mantissa[s] *= scale
+    return True
+
+
+@inlined
+def draw_parents(tables: Tables, entry: int, rng: np.random.Generator) -> int:
+    """Draw a subset of the entry's candidates in proportion to its weight, one candidate at a time.
 
     The weight of the sets that hold all candidates chosen so far comes from the table by inclusion and exclusion. Its
     rounding error is small against the total, so it can only misplace sets that are almost never drawn.
     """
-    mantissa, exponent = tables.mantissa[gene], tables.exponent[gene]
-    top, left = exponent[available], mantissa[available]
-    point, undecided, chosen = rng.random() * left, available, 0
+    mantissa, exponent = tables.mantissa, tables.exponent
+    top, point = exponent[unsigned(entry)], rng.random() * mantissa[unsigned(entry)]
+    undecided, chosen = entry & (1 << tables.candidates.shape[1]) - 1, 0
     while undecided:
         bit = 1 << 63 - wide.leading_zeros(undecided)  # the likely ones last, which keeps the sums short
-        undecided ^= bit
+        undecided, entry = undecided ^ bit, entry ^ bit
         without, dropped = 0.0, chosen
         while True:
-            subset = unsigned(undecided | (chosen ^ dropped))
-            term = mantissa[subset] * wide.power_of_two(int64(exponent[subset] - top))
+            subset = unsigned(entry | (chosen ^ dropped))
+            term = mantissa[subset] * wide.power_of_two(exponent[subset] - top)
             without += -term if wide.bit_count(dropped) & 1 else term
             if dropped == 0:
                 break

@@ -1,5 +1,5 @@
 """Wide numbers, mantissa × 2^exponent. Weights of parent sets span far more than a float's range, and sums of wide
-numbers cost a tenth of sums in log space. A mantissa is at least 1 and need not be normalised."""
+numbers cost a tenth of sums in log space. Terms of a sum need mantissas of about the same size."""
 
 import math
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from dagprobit.model.compiled import kernel
 
 ZERO_EXPONENT = -(1 << 50)
 LN_2 = math.log(2)
+_ROUNDER = 1.5 * 2**52
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
@@ -45,6 +46,30 @@ def add(mantissa: float, exponent: int, other_mantissa: float, other_exponent: i
     return mantissa * power_of_two(exponent - top) + other_mantissa * power_of_two(other_exponent - top), top
 
 
+@kernel
+def normalised(value: float, exponent: int) -> tuple[float, int]:
+    """A positive, normal float × 2^exponent, with a mantissa from 1 to 2."""
+    own = (_to_bits(value) >> 52) - 1023
+    return _from_bits(_to_bits(value) - (own << 52)), exponent + own
+
+
+def _define_add_four(typing_context: Any, values: Any, source: Any, target: Any) -> Any:
+    """`values[target : target + 4] += values[source : source + 4]`, as one instruction. LLVM does not find it."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        data, vector = (
+            context.make_array(values)(context, builder, arguments[0]).data,
+            ir.VectorType(ir.DoubleType(), 4),
+        )
+        places = [builder.bitcast(builder.gep(data, [index]), vector.as_pointer()) for index in arguments[1:]]
+        builder.store(builder.fadd(*(builder.load(place, align=8) for place in places)), places[1], align=8)
+
+    return types.none(values, source, target), emit
+
+
+add_four: Any = intrinsic(_define_add_four)
+
+
 # The C library's log and exp take one number at a time. These two are plain arithmetic, so their loops vectorise.
 
 
@@ -66,6 +91,5 @@ def from_log2(value: float) -> tuple[float, int]:
     whole = np.floor(value)
     x = (value - whole - 0.5) * LN_2
     tail = 1 / 720 + x * (1 / 5040 + x * (1 / 40320 + x * (1 / 362880 + x * (1 / 3628800))))
-    return math.sqrt(2) * (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * tail)))))), int(
-        whole
-    )
+    power = math.sqrt(2) * (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * tail))))))
+    return power, _to_bits(whole + _ROUNDER) - _to_bits(_ROUNDER)  # int(whole), which AVX2 has no instruction for

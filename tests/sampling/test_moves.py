@@ -11,17 +11,17 @@ from dagprobit.model.scores import gene_model
 from dagprobit.sampling.auto import new_bench
 from dagprobit.sampling.graph import new_graph, pick, rescore, toggle
 from dagprobit.sampling.moves.block import redraw_block, sum_over_orders
-from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge
-from dagprobit.sampling.moves.whole import new_whole, prepare_whole
+from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge, turn_covered_edges
+from dagprobit.sampling.moves.whole import new_whole, prepare_whole, redraw_whole
 from dagprobit.sampling.tables import draw_candidates, fill_table
 from tests.oracles import all_dags, dag_posterior, standardized, weak_data
 
-FLIP, REVERSE, EXCHANGE, BLOCK, WHOLE = range(5)
+FLIP, REVERSE, EXCHANGE, BLOCK, WHOLE, TURN, WIDE_BLOCK = range(7)
 NO_RULES, RULES = ((), ()), (((1, 0), (2, 3), (3, 2)), ((0, 2),))
 
 
 @njit
-def apply_move(move, size, dags, model, graph, bench, whole, ranked, chance, rng):
+def apply_move(move, size, dags, model, graph, bench, whole, ranked, chance, pairs, rng):
     """Move each of the DAGs ten times, in place."""
     tables, block, room = bench.tables, bench.block, bench.block_room
     for dag in dags:
@@ -38,12 +38,15 @@ def apply_move(move, size, dags, model, graph, bench, whole, ranked, chance, rng
                 reverse_edge(model, graph, u, v, rng)
             elif move == EXCHANGE:
                 exchange_parent(model, graph, u, v, w, rng)
+            elif move == TURN:
+                turn_covered_edges(graph, pairs, rng)
             elif move == WHOLE:
-                redraw_block(graph, whole.tables, whole.block, room, size, 1, rng)
+                redraw_whole(graph, whole, room, 1, rng)
             else:
                 for gene in range(4):
                     draw_candidates(graph, tables, bench.table_room, gene, ranked[gene], chance[gene], rng)
                     fill_table(model, graph, tables, bench.table_room, gene)
+                    tables.is_plain[gene] &= move != WIDE_BLOCK
                     block.members[gene] = (u + gene) % 4 ^ v
                 sum_over_orders(graph, tables, block, room, size)
                 redraw_block(graph, tables, block, room, size, 2, rng)
@@ -63,7 +66,8 @@ def assert_keeps_posterior(move, rules, size=4, width=3, draws=40_000):
     chance = rng.choice([0.2, 0.6, 1.0], (4, 4)) * model.free.T
     ranked = np.argsort(-chance, axis=1)
     after, offer = before.copy(), (ranked, np.take_along_axis(chance, ranked, 1))
-    apply_move(move, size, after, model, graph, new_bench(4, width), whole, *offer, rng)
+    pairs = np.argwhere(np.triu(model.free & model.free.T)).copy()
+    apply_move(move, size, after, model, graph, new_bench(4, width), whole, *offer, pairs, rng)
 
     number = {dag.tobytes(): i for i, dag in enumerate(all_dags(4))}
     counts = np.bincount([number[dag.tobytes()] for dag in after], minlength=len(exact))  # a cycle is a KeyError
@@ -75,7 +79,7 @@ def assert_keeps_posterior(move, rules, size=4, width=3, draws=40_000):
 
 
 @pytest.mark.parametrize("rules", [NO_RULES, RULES])
-@pytest.mark.parametrize("move", [FLIP, REVERSE, EXCHANGE, WHOLE])
+@pytest.mark.parametrize("move", [FLIP, REVERSE, EXCHANGE, TURN, WHOLE, WIDE_BLOCK])
 def test_move_keeps_the_posterior(move, rules):
     assert_keeps_posterior(move, rules)
 

@@ -7,6 +7,7 @@ from dagprobit.model.rules import build_rules
 from dagprobit.model.scores import family_score, gene_model
 from dagprobit.sampling.graph import new_graph
 from dagprobit.sampling.moves.whole import new_whole, prepare_whole
+from dagprobit.sampling.tables import first_entry
 
 
 @pytest.mark.parametrize("samples", [8, 20_000], ids=["few samples", "weights far beyond a float's range"])
@@ -20,5 +21,7 @@ def test_tables_hold_the_sums_of_plain_scores(samples):
         families = [[*candidates[[bool(s >> j & 1) for j in range(5)]], gene] for s in range(32)]
         scores = [family_score(model, np.array(family), len(family) - 1, graph.factor) for family in families]
         sums = [logsumexp([scores[part] for part in range(32) if part & ~s == 0]) for s in range(32)]
-        found = np.log(whole.tables.mantissa[gene]) + np.log(2) * whole.tables.exponent[gene]
-        assert found == pytest.approx(sums, abs=1e-5)
+        entries = first_entry(whole.tables, gene) + np.arange(32)
+        found = np.log(whole.tables.mantissa[entries]) + np.log(2) * whole.tables.exponent[entries]
+        assert found - found[0] == pytest.approx(sums - sums[0], abs=1e-5)
+        assert whole.tables.is_plain[gene] == (samples == 8)

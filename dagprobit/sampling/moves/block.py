@@ -13,7 +13,7 @@ import numpy as np
 from dagprobit.model.compiled import inlined, kernel, unsigned
 from dagprobit.sampling import wide
 from dagprobit.sampling.graph import Graph, append_ancestry, toggle
-from dagprobit.sampling.tables import Tables, draw_parents
+from dagprobit.sampling.tables import Tables, draw_parents, first_entry, is_candidate
 
 
 class Block(NamedTuple):
@@ -22,7 +22,7 @@ class Block(NamedTuple):
     members: np.ndarray
     kept_above: np.ndarray  # per member: the members above the parents that it keeps
     above: np.ndarray  # members × candidates: the members above that candidate, or the candidate itself
-    blocked: np.ndarray  # [member, half, set of that half]: its candidates that must wait for one of that set
+    entries: np.ndarray  # [half, set of that half × size + member]: its table entry if it comes last of that set
     mantissa: np.ndarray  # per set of members: the weight of all ways for them to come first, as a wide number
     exponent: np.ndarray
 
@@ -39,13 +39,10 @@ class BlockRoom(NamedTuple):
     load: np.ndarray
 
 
-UNAVAILABLE = 1 << 30  # among a member's blocked candidates: one of the parents that it keeps must wait
-
-
 def new_block(size: int, width: int) -> Block:
     members, kept_above = np.zeros((2, size), np.int64)
-    above, blocked = np.zeros((size, width), np.int64), np.zeros((size, 2, 1 << (size + 1) // 2), np.int64)
-    return Block(members, kept_above, above, blocked, np.zeros(1 << size), np.zeros(1 << size, np.int64))
+    above, entries = np.zeros((size, width), np.int64), np.zeros((2, size << (size + 1) // 2), np.int64)
+    return Block(members, kept_above, above, entries, np.zeros(1 << size), np.zeros(1 << size, np.int64))
 
 
 def new_block_room(genes: int) -> BlockRoom:
@@ -61,74 +58,88 @@ def _trace_ancestry(graph: Graph, tables: Tables, block: Block, room: BlockRoom,
     length = 0
     for i in range(size):
         gene = block.members[i]
-        for j in range(-tables.width[gene], graph.count[gene]):
+        for j in range(-tables.width[gene], graph.degree[gene]):
             parent = tables.candidates[gene, ~j] if j < 0 else graph.parents[gene, j]
             length = append_ancestry(graph, parent, room.visited, length)
     for place in range(length):
-        gene = room.visited[place]
-        graph.seen[gene], reach[gene] = False, 0
-        for j in range(graph.count[gene]):
-            reach[gene] |= reach[graph.parents[gene, j]]
+        gene, above = unsigned(room.visited[place]), 0
+        for j in range(graph.degree[gene]):
+            above |= reach[unsigned(graph.parents[gene, j])]
+        graph.seen[gene], reach[gene] = False, above
     for i in range(size):
         graph.seen[block.members[i]] = False
     for i in range(size):
-        gene = block.members[i]
+        gene, offered = unsigned(block.members[i]), 0
+        for j in range(tables.width[gene]):
+            candidate = unsigned(tables.candidates[gene, j])
+            block.above[i, j], offered = reach[candidate], offered + graph.edges[candidate, gene]
         block.kept_above[i] = 0
-        for j in range(tables.width[gene]):
-            block.above[i, j], graph.seen[tables.candidates[gene, j]] = reach[tables.candidates[gene, j]], True
-        for j in range(graph.count[gene]):
-            if not graph.seen[graph.parents[gene, j]]:
+        for j in range(graph.degree[gene] if offered < graph.degree[gene] else 0):
+            if not is_candidate(tables, gene, graph.parents[gene, j]):
                 block.kept_above[i] |= reach[graph.parents[gene, j]]
-        for j in range(tables.width[gene]):
-            graph.seen[tables.candidates[gene, j]] = False
 
 
 @inlined
-def _index_blocked(tables: Tables, block: Block, size: int) -> None:
-    """Fill `blocked`. A set of members is looked up in two halves, which takes 2 × 2^(size / 2) entries."""
+def _index_entries(tables: Tables, block: Block, size: int) -> None:
+    """Fill `entries`. A set of members is looked up in two halves, whose entries a bitwise and combines."""
     half = size >> 1
     for i in range(size):
-        blocked, width = block.blocked[i], tables.width[block.members[i]]
-        blocked[0, 0] = blocked[1, 0] = 0
-        for member in range(size):
-            waiting = UNAVAILABLE * (block.kept_above[i] >> member & 1)
-            for j in range(width):
-                waiting |= (block.above[i, j] >> member & 1) << j
-            side, bit = (0, 1 << member) if member < half else (1, 1 << member - half)
-            for others in range(bit):
-                blocked[unsigned(side), unsigned(others + bit)] = blocked[unsigned(side), others] | waiting
+        gene, itself = block.members[i], 0
+        for j in range(tables.width[gene]):
+            itself |= (block.above[i, j] >> i & 1) << j
+        everything = (first_entry(tables, gene) + (1 << tables.width[gene]) - 1) & ~itself
+        for side in range(2):
+            first, count = side * half, size - half if side else half
+            entries, full = block.entries[side], ((1 << count) - 1) * size + i
+            entries[unsigned(full)] = everything
+            for member in range(first, first + count):
+                waiting, step = -(block.kept_above[i] >> member & 1), size << member - first
+                for j in range(tables.width[gene]):
+                    waiting |= (block.above[i, j] >> member & 1) << j
+                for place in range(full, full - step, -size):
+                    entries[unsigned(place - step)] = entries[unsigned(place)] & ~waiting
 
 
 @inlined
-def _next_after(tables: Tables, block: Block, size: int, earlier: int, i: int) -> tuple[float, int, int]:
-    """The weight of the ways in which `earlier` come first and member i next, and the candidates available to it."""
-    half, member, later = size >> 1, unsigned(i), ~earlier & (1 << size) - 1
-    gene = unsigned(block.members[member])
-    low, high = unsigned(later & (1 << half) - 1), unsigned(later >> half)
-    blocked = block.blocked[member, 0, low] | block.blocked[member, 1, high]
-    available = ~blocked & (1 << tables.width[gene]) - 1
-    exponent = block.exponent[unsigned(earlier)] + tables.exponent[gene, unsigned(available)]
-    mantissa = block.mantissa[unsigned(earlier)] * tables.mantissa[gene, unsigned(available)]
-    return mantissa, exponent + wide.ZERO_EXPONENT * (blocked >= UNAVAILABLE), available
+def _ending_with(tables: Tables, block: Block, size: int, placed: int, i: int) -> tuple[float, int, int]:
+    """The weight of the ways in which `placed` come first and end with member i, and that member's table entry."""
+    half, earlier = size >> 1, unsigned(placed ^ 1 << i)
+    low, high = (placed & (1 << half) - 1) * size, (placed >> half) * size
+    entry = block.entries[0, unsigned(low + i)] & block.entries[1, unsigned(high + i)]
+    mantissa = block.mantissa[earlier] * tables.mantissa[unsigned(entry)]
+    return mantissa, block.exponent[earlier] + tables.exponent[unsigned(entry)], entry
+
+
+@kernel
+def _sum_plainly(tables: Tables, block: Block, size: int) -> bool:
+    """The sums in plain floats, which is much faster. False if they do not fit."""
+    for i in range(size):
+        if not tables.is_plain[block.members[i]]:
+            return False
+    for placed in range(1, 1 << size):
+        total, rest = 0.0, placed
+        while rest:
+            total += _ending_with(tables, block, size, placed, wide.lowest_bit(rest))[0]
+            rest &= rest - 1
+        block.mantissa[unsigned(placed)], block.exponent[unsigned(placed)] = total, 0
+    return block.mantissa[(1 << size) - 1] > 1e-250  # no factor exceeds 1, so whatever underflowed is negligible
 
 
 @kernel
 def sum_over_orders(graph: Graph, tables: Tables, block: Block, room: BlockRoom, size: int) -> None:
     """Prepare the block `block.members[:size]` for `redraw_block`, in O(size 2^size)."""
     _trace_ancestry(graph, tables, block, room, size)
-    _index_blocked(tables, block, size)
-    for placed in range(1 << size):
-        block.mantissa[placed], block.exponent[placed] = 1.0, wide.ZERO_EXPONENT
-    block.exponent[0] = 0
-    # When the count reaches `first`, all sets below it are complete. Its lowest member is added to a run of them.
-    for first in range(1, 1 << size):
-        i = wide.lowest_bit(first)
-        for earlier in range(first - (1 << i), first):
-            mantissa, exponent, _ = _next_after(tables, block, size, earlier, i)
-            to = unsigned(earlier + (1 << i))
-            block.mantissa[to], block.exponent[to] = wide.add(
-                block.mantissa[to], block.exponent[to], mantissa, exponent
-            )
+    _index_entries(tables, block, size)
+    block.mantissa[0], block.exponent[0] = 1.0, 0
+    if _sum_plainly(tables, block, size):
+        return
+    for placed in range(1, 1 << size):
+        total, top, rest = 0.0, wide.ZERO_EXPONENT, placed
+        while rest:
+            mantissa, exponent, _ = _ending_with(tables, block, size, placed, wide.lowest_bit(rest))
+            total, top = wide.add(total, top, *wide.normalised(mantissa, exponent))
+            rest &= rest - 1
+        block.mantissa[unsigned(placed)], block.exponent[unsigned(placed)] = total, top
 
 
 @inlined
@@ -139,13 +150,13 @@ def _propose(tables: Tables, block: Block, room: BlockRoom, size: int, rng: np.r
         point, rest, last, offered = rng.random() * block.mantissa[placed], placed, 0, 0
         while rest and point >= 0:
             i = wide.lowest_bit(rest)
-            mantissa, exponent, available = _next_after(tables, block, size, placed ^ 1 << i, i)
+            mantissa, exponent, entry = _ending_with(tables, block, size, placed, i)
             share = mantissa * wide.power_of_two(exponent - block.exponent[placed])
             if share > 0:
-                last, offered = i, available
+                last, offered = i, entry
             point -= share
             rest &= rest - 1
-        room.order[place], room.proposed[last] = last, draw_parents(tables, block.members[last], offered, rng)
+        room.order[place], room.proposed[last] = last, draw_parents(tables, offered, rng)
         placed ^= 1 << last
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dagprobit.model.compiled import inlined, kernel
+from dagprobit.model.compiled import inlined, int64, kernel, unsigned
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.graph import NO_GENE, Graph, accepts, has_detour, score_with, toggle
 
@@ -34,6 +34,24 @@ def reverse_edge(model: GeneModel, graph: Graph, u: int, v: int, rng: np.random.
             toggle(graph, u, v)
             toggle(graph, v, u)
             graph.score[u], graph.score[v] = new_u, new_v
+
+
+@kernel
+def turn_covered_edges(graph: Graph, pairs: np.ndarray, rng: np.random.Generator) -> None:
+    """Reverse, mostly, each edge among the pairs whose two ends have the same other parents.
+
+    That gives a Markov-equivalent graph, so nothing needs scoring. The scores in `graph` are left out of date.
+    """
+    for pair in range(len(pairs)):
+        u, v = unsigned(pairs[pair, 0]), unsigned(pairs[pair, 1])
+        u, v = (v, u) if graph.edges[v, u] else (u, v)
+        if graph.edges[u, v] & (graph.degree[v] == graph.degree[u] + 1):
+            shared = 0
+            for i in range(graph.degree[u]):
+                shared += graph.edges[unsigned(graph.parents[u, i]), v]
+            if shared == graph.degree[u] and rng.random() < 0.75:
+                toggle(graph, int64(u), int64(v))
+                toggle(graph, int64(v), int64(u))
 
 
 @kernel

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagprobit.model.compiled import entry
+from dagprobit.model.compiled import entry, kernel
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.graph import Graph
-from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, sum_over_orders
+from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, redraw_block, sum_over_orders
 from dagprobit.sampling.tables import TableRoom, Tables, fill_table, new_table_room, new_tables
 
 MAX_GENES = 20  # the tables then take 126 MB, and double with each further gene
@@ -44,6 +44,12 @@ def prepare_whole(model: GeneModel, graph: Graph, whole: Whole) -> None:
 
 @entry
 def _prepare(model: GeneModel, graph: Graph, whole: Whole, table_room: TableRoom, block_room: BlockRoom) -> None:
-    for gene in range(len(graph.count)):
+    for gene in range(len(graph.degree)):
         fill_table(model, graph, whole.tables, table_room, gene)
-    sum_over_orders(graph, whole.tables, whole.block, block_room, len(graph.count))
+    sum_over_orders(graph, whole.tables, whole.block, block_room, len(graph.degree))
+
+
+@kernel
+def redraw_whole(graph: Graph, whole: Whole, room: BlockRoom, tries: int, rng: np.random.Generator) -> None:
+    if len(whole.block.members):
+        redraw_block(graph, whole.tables, whole.block, room, len(whole.block.members), tries, rng)

@@ -10,11 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from dagprobit.model.algebra import cholesky, copy, gather, solve_lower, solve_upper
+from dagprobit.model.algebra import cholesky, copy, dot, gather, solve_lower, solve_upper
 from dagprobit.model.compiled import kernel
-from dagprobit.model.probit import LOG_ROOT_TWO_PI, OutcomeModel
+from dagprobit.model.probit import LOG_ROOT_TWO_PI, OutcomeModel, log_normal_cdf_slope, predict
 from dagprobit.sampling.graph import accepts
 from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, log_density
+
+# For `glide`, in the approximation's standard deviations.
+SHORTEST_STEP, STEP_RANGE = 0.15, 8.0
+TRAVEL = 4.0
+MOST_LEAPS = 16
 
 
 class Approximation(NamedTuple):
@@ -121,18 +126,43 @@ def jump(
 
 
 @kernel
-def walk(model: OutcomeModel, normal: Approximation, state: Regression, rng: np.random.Generator) -> None:
-    """A random step of all parameters, shaped like the approximation."""
-    size = _load(state, -1)
+def _push(model: OutcomeModel, state: Regression, size: int, time: float) -> None:
+    """Add the log posterior's gradient × `time` to the momentum in `values`, in the approximation's coordinates."""
+    force, slopes, samples = state.direction, state.latent, len(model.sign)
+    predict(model, state.parents, size - 1, state.point[1:], state.predictor)
+    intercept, total = state.point[0], 0.0
+    for i in range(samples):
+        slopes[i] = model.sign[i] * log_normal_cdf_slope(model.sign[i] * (state.predictor[i] + intercept))
+        total += slopes[i]
+    force[0] = total
+    for j in range(1, size):
+        force[j] = dot(model.columns[state.nodes[j]], slopes, samples) - model.g * state.point[j]
+    solve_lower(state.factor, size, force)
+    for j in range(size):
+        state.values[j] += time * force[j]
+
+
+@kernel
+def glide(model: OutcomeModel, normal: Approximation, state: Regression, rng: np.random.Generator) -> None:
+    """Hamiltonian Monte Carlo for all parameters, with the approximation as the mass matrix.
+
+    The step is random, because separated classes put walls into the posterior that only a short step turns at.
+    """
+    size, momentum = _load(state, -1), state.values
     gather(normal.precision, state.nodes, size, state.factor)
     cholesky(state.factor, size, model.g)
-    length = (1.5 + 3 * rng.random() ** 2) / math.sqrt(size)
     for j in range(size):
-        state.direction[j] = length * rng.standard_normal()
-    solve_upper(state.factor, size, state.direction)
-    for j in range(size):
-        state.point[j] += state.direction[j]
-    _decide(model, state, size, 0.0, rng)
+        momentum[j] = rng.standard_normal()
+    energy, step = 0.5 * dot(momentum, momentum, size), SHORTEST_STEP * STEP_RANGE ** rng.random()
+    leaps = 1 + min(int(rng.random() * TRAVEL / step), MOST_LEAPS)
+    for leap in range(leaps + 1):
+        _push(model, state, size, step if 0 < leap < leaps else step / 2)
+        if leap < leaps:
+            copy(momentum, state.direction, size)
+            solve_upper(state.factor, size, state.direction)
+            for j in range(size):
+                state.point[j] += step * state.direction[j]
+    _decide(model, state, size, energy - 0.5 * dot(momentum, momentum, size), rng)
 
 
 @kernel
