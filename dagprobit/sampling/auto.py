@@ -16,7 +16,7 @@ from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_ed
 from dagprobit.sampling.moves.whole import Whole, new_whole, prepare_whole, redraw_whole
 from dagprobit.sampling.outcome.latent import latent_step
 from dagprobit.sampling.outcome.marginal import glide, jump, stretch
-from dagprobit.sampling.plan import LARGE_BLOCK, LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
+from dagprobit.sampling.plan import LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
 from dagprobit.sampling.tables import TableRoom, Tables, draw_candidates, fill_table, new_table_room, new_tables
 
 EDGE_MOVES_PER_GENE = 3
@@ -76,8 +76,7 @@ def _from_bag(bag: np.ndarray, genes: int, rng: np.random.Generator) -> int:
 @kernel
 def _grow_block(plan: Plan, graph: Graph, members: np.ndarray, wanted: int, rng: np.random.Generator) -> int:
     """Choose up to `wanted` genes that tend to be linked, without looking at the chain's own graph."""
-    team, size = plan.teams[pick(len(plan.teams), rng)], 0
-    is_team = rng.random() < plan.team_share * (2 if wanted >= LARGE_BLOCK else 1)
+    team, is_team, size = plan.teams[pick(len(plan.teams), rng)], rng.random() < plan.team_share[wanted], 0
     for attempt in range(len(team) if is_team else 20 * wanted):
         if size == wanted:
             break

@@ -17,7 +17,7 @@ TABLE_WIDTH = 12
 MEAN_CANDIDATES = 9.5
 USUAL_SIZES = (5, 6, 7, 8, 6, 7)
 LARGE_BLOCK = 10
-BLOCKS_PER_GENE = 3.0
+BLOCKS_PER_GENE = 4.0
 ROUNDS = 16
 WHOLE_TRIES = 8
 BAG = 256
@@ -36,7 +36,7 @@ class Plan(NamedTuple):
     mates: np.ndarray  # per gene, a bag of the genes to put in a block with it
     seeds: np.ndarray  # a bag of genes for blocks to grow from
     teams: np.ndarray
-    team_share: float  # of the small blocks, which are taken from teams and not grown; twice that of the large ones
+    team_share: np.ndarray  # per size, of the blocks that are taken from teams and not grown
     block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
     whole_tries: int
     suspects: np.ndarray  # a bag of genes that may be the outcome's parents
@@ -63,7 +63,7 @@ def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
         mates=_bags(link + 0.03 * likeness),
         seeds=share_out(doubt + 0.2 * doubt.mean() + 1e-18, 16 * p),
         teams=memory.teams,
-        team_share=0.5 if memory.teams.any() else 0.0,
+        team_share=np.where(np.arange(LARGEST_BLOCK + 1) < LARGE_BLOCK, 0.5, 1.0) * memory.teams.any(),
         block_sizes=_block_sizes(p, effort) if model.free.any() else np.zeros((1, 0), np.int64),
         whole_tries=WHOLE_TRIES << 2 * min(whole_effort, 3),
         suspects=share_out(np.sqrt(into_outcome * (1 - into_outcome)) + 0.1 / p, 16 * p).astype(np.int16),
