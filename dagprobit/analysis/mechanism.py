@@ -118,9 +118,11 @@ def _split(posterior: Posterior, low: pd.Series, high: pd.Series) -> pd.DataFram
     (totals, spreads), slopes = single_effects(draws), direct_effects(draws)
     rows = []
     for gene, ends in enumerate(posterior.problem.to_model(slice(None), [low, high]).T):
-        own, passed = np.outer(ends, slopes[:, gene]), np.outer(ends, totals[:, gene] - slopes[:, gene])
-        risks = ndtr((own[:, None] + passed[None] - draws.threshold) / spreads[:, gene])
-        parts = (risks[1] - risks[0]).mean(axis=0), (risks[:, 1] - risks[:, 0]).mean(axis=0)
+        acting = np.flatnonzero((totals[:, gene] != 0) | (slopes[:, gene] != 0))
+        own, passed = np.outer(ends, slopes[acting, gene]), np.outer(ends, totals[acting, gene] - slopes[acting, gene])
+        risks = ndtr((own[:, None] + passed[None] - draws.threshold[acting]) / spreads[acting, gene])
+        parts = np.zeros((2, draws.size))
+        parts[:, acting] = (risks[1] - risks[0]).mean(axis=0), (risks[:, 1] - risks[:, 0]).mean(axis=0)
         rows.append([value for part in parts for value in (part.mean(), *np.quantile(part, TAILS))])
     columns = [part + end for part in ("direct", "indirect") for end in ("", "_lower", "_upper")]
     return pd.DataFrame(rows, low.index, columns)

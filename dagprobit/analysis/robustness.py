@@ -55,7 +55,11 @@ class Sensitivity(Record):
         """What was done, for a methods section."""
         fitted = self.refits[~self.refits["failed"]]
         priors, resamples = fitted.index[fitted["kind"] == "prior"], int((fitted["kind"] == "resample").sum())
-        ways = [f"with {listing(priors.str.lower())}"] if len(priors) else []
+        ways = (
+            [f"under {counted(len(priors), 'other setting')} of the prior [{listing(priors.str.lower())}]"]
+            if len(priors)
+            else []
+        )
         ways += [f"on {counted(resamples, 'random subset')} of four fifths of the samples"] if resamples else []
         return (f"The model was fitted again {', and '.join(ways)}. " if ways else "") + (
             "A finding is a statement with a probability above 50%. It holds in a refit where that is still so, "
@@ -67,7 +71,7 @@ class Sensitivity(Record):
         if not (count := self.probabilities.shape[1]):
             return "No refit gave a result, so nothing can be said yet about how firm the findings are."
         found = self.findings[self.findings["probability"] > FOUND]
-        main, links = found[found["kind"].isin(ABOUT_OUTCOME)], found[found["kind"] == "link"]
+        main = found[found["kind"].isin(ABOUT_OUTCOME)]
         labels = (f"Holding in all {counted(count, 'refit')}", "Holding in most", "Fragile")
         groups = {
             label: main["finding"][main["verdict"] == verdict] for label, verdict in zip(labels, VERDICTS, strict=False)
@@ -77,9 +81,13 @@ class Sensitivity(Record):
             parts.append(f"The run has no finding about {self.outcome} to put to the test.")
         elif not (main["verdict"] == VERDICTS[0]).any():
             parts.insert(0, f"No finding about {self.outcome} holds in all {counted(count, 'refit')}.")
-        if len(links):
-            firm = (links["verdict"] == VERDICTS[0]).sum()
-            parts.append(f"Links between genes that hold throughout: {firm:,} of {len(links):,}.")
+        among_genes = [
+            f"{(verdicts == VERDICTS[0]).sum():,} of {counted(len(verdicts), kind)}"
+            for kind in ("link", "direction")
+            if len(verdicts := found["verdict"][found["kind"] == kind])
+        ]
+        if among_genes:
+            parts.append(f"Among the genes, this much holds throughout: {' and '.join(among_genes)}.")
         return " ".join(parts)
 
     @property

@@ -19,7 +19,8 @@ from dagprobit.posterior.sentences import event_label, percent
 
 DIRECTIONS = ("down", "up")
 PAIRED_GENES = 30
-SCREENING_DRAWS = 1000
+SCREENING_DRAWS = 800
+SPARE_PAIRS = 8  # worked out in full beyond those asked for, since the screening is rough
 _MEASURES = ["risk", "risk_removed", "lower", "upper", "p_falls"]
 
 
@@ -57,7 +58,7 @@ def rank_pairs(posterior: Posterior, *, percentile: float = 10, top: int = 20) -
     screened = sorted(combinations(candidates, 2), key=lambda pair: _best_setting(few, pair, scaled)[1].mean())
     alone = rank_targets(posterior, percentile=percentile)["risk_removed"].reindex(names).to_numpy()
     rows = []
-    for pair in screened[: 2 * top]:
+    for pair in screened[: top + SPARE_PAIRS]:
         first, second = sorted(pair, key=lambda gene: -alone[gene])
         (one, two), risk = _best_setting(draws, (first, second), scaled)
         settings = [names[first], DIRECTIONS[one], levels[first, one], names[second], DIRECTIONS[two]]

@@ -14,10 +14,11 @@ from dagprobit.analysis.coefficients import direct_effects
 from dagprobit.analysis.refits import Progress, Refit, balanced_folds, plan_refit, run_all
 from dagprobit.errors import InputError
 from dagprobit.posterior import Posterior
-from dagprobit.sampling.convergence import MIN_SWEEPS
+from dagprobit.sampling.convergence import MIN_CHAINS, MIN_SWEEPS
 
-PREDICTING_DRAWS = 2000
-MOST_SWEEPS = 16 * MIN_SWEEPS
+DRAWS_PER_CHAIN = 500
+RISK_ERROR = 0.02  # the Monte Carlo error that any predicted risk may have
+MOST_SWEEPS = 4 * MIN_SWEEPS
 
 
 def cross_validate(
@@ -42,14 +43,27 @@ def cross_validate(
 def _predict(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -> tuple[Any, bool, str]:
     """The risks of the held-out samples, whether the refit converged, and why it failed if it did."""
     refit, held_out = task
+
+    def is_settled(posterior: Posterior) -> bool:
+        # Chains may differ on which of two alike genes is the parent, and still agree on every risk.
+        risks = _chain_risks(posterior, held_out)
+        return bool(risks.std(axis=1, ddof=1).max() / np.sqrt(risks.shape[1]) <= RISK_ERROR)
+
     try:
-        posterior = _outcome_only(refit).sample(lambda run: run.diagnostics().outcome_settled, stop)
+        posterior = _outcome_only(refit).sample(is_settled, stop)
     except InputError as error:
         return np.nan, False, str(error)
-    draws = posterior.draws.take(np.arange(0, posterior.draws.size, max(1, posterior.draws.size // PREDICTING_DRAWS)))
+    return _chain_risks(posterior, held_out).mean(axis=1), is_settled(posterior), ""
+
+
+def _chain_risks(posterior: Posterior, held_out: pd.DataFrame) -> np.ndarray:
+    """Samples × chains: the mean of Φ(xβ − θ)."""
     levels = posterior.problem.to_model(slice(None), held_out[posterior.genes.columns])
-    risk = ndtr(levels @ direct_effects(draws).T - draws.threshold).mean(axis=1)
-    return risk, posterior.diagnostics().outcome_settled, ""
+    risks = []
+    for chain in np.split(np.arange(posterior.draws.size), posterior.settings.chains):
+        draws = posterior.draws.take(chain[:: max(1, len(chain) // DRAWS_PER_CHAIN)])
+        risks.append(ndtr(levels @ direct_effects(draws).T - draws.threshold).mean(axis=1))
+    return np.column_stack(risks)
 
 
 def _outcome_only(refit: Refit) -> Refit:
@@ -66,5 +80,6 @@ def _outcome_only(refit: Refit) -> Refit:
         "forbidden": [*combinations(genes, 2), *into_outcome["forbidden"]],
         "required": into_outcome["required"],
         "iterations": MIN_SWEEPS,
+        "chains": MIN_CHAINS,
     }
     return replace(refit, genes=genes, keywords=refit.keywords | changes, most_sweeps=MOST_SWEEPS)

@@ -83,7 +83,8 @@ def _is_typed(rows: list[list[str]], known: set[str]) -> bool:
 def _guess_columns(rows: list[list[str]], names: list[str], file: str) -> dict[str, int]:
     """The two columns that hold most of the run's names, the parent on the left."""
     known = {name.casefold() for name in names} | {"*", "outcome"}
-    others = [j for j in range(len(rows[0])) if j != _kind_column(rows)]
+    said = _kind_column(rows)
+    others = [j for j in range(len(rows[0])) if j != said]
     if len(others) < 2:
         raise InputError(f"{file} has one column of names. An edge list needs two: the parent, then the child.")
     best = sorted(others, key=lambda j: not any(row[j].casefold() in known for row in rows))[:2]
@@ -91,7 +92,7 @@ def _guess_columns(rows: list[list[str]], names: list[str], file: str) -> dict[s
 
 
 def _kind_column(rows: list[list[str]]) -> int | None:
-    return next((j for row in rows[:_HEADER_ROWS] for j, cell in enumerate(row) if cell.casefold() in KINDS), None)
+    return next((j for row in rows for j, cell in enumerate(row) if cell.casefold() in KINDS), None)
 
 
 def _add_edges(draft: Draft, rows: list[list[str]], columns: dict[str, int], default: str | None, file: str) -> None:

@@ -16,7 +16,7 @@ MOST_POINTS = 2000
 GUIDE = {"color": style.NEUTRAL, "width": 1.5, "dash": "dash"}
 
 
-def firmness(posterior: Posterior, result: Sensitivity, about: str = "outcome", most: int = 20) -> go.Figure:
+def firmness(posterior: Posterior, result: Sensitivity, about: str = "outcome", most: int = 30) -> go.Figure:
     """Each finding's probability in the run and in every refit: those about the "outcome", or links among "genes"."""
     if about not in ("outcome", "genes"):
         raise InputError(f"about must be 'outcome' or 'genes', not {about!r}.")
@@ -69,7 +69,7 @@ def firmness(posterior: Posterior, result: Sensitivity, about: str = "outcome", 
         "How firm the findings about the outcome are" if about == "outcome" else "How firm the links between genes are",
         "Each dot is the finding's probability in one refit. A finding holds throughout if all its dots lie to the "
         "right of the dashed line. Leaving samples out takes evidence away, so those dots tend to lie further left.",
-        height=style.rows_height(max(count, 1), 28),
+        height=style.rows_height(max(count, 1), 26),
         notes=[f"Showing {count} of {len(findings):,}, {which}."] * (count < len(findings)) + _partial(result),
         runs=[posterior],
     )

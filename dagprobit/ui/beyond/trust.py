@@ -82,6 +82,7 @@ def _residuals(view: View, result: ModelFit) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.chart(view.once(plots.residual_quantiles, gene), "residuals")
-    if against := result.genes.loc[gene, "curved_against"]:
+    if result.genes.loc[gene, "curved"]:  # otherwise the best of many tries would look like a curve
+        against = result.genes.loc[gene, "curved_against"]
         with right:
             widgets.chart(view.once(plots.residual_curve, gene, against), "residual_curve")
