@@ -10,7 +10,7 @@ from dagprobit.cli import console, options
 def explain(
     run: options.RunFile,
     genes: Annotated[
-        list[str] | None, typer.Argument(metavar="[GENE]...", help="The genes to explain. With none, all are listed.")
+        list[str] | None, typer.Argument(metavar="GENE", help="The genes to explain. With none, all are listed.")
     ] = None,
     paths: Annotated[int, options.option(options.OUTPUT, "Print this many paths for each gene.", "N")] = 5,
     out: options.Folder = None,

@@ -33,6 +33,14 @@ OPTIONS = {
 _LISTS = ("set_aside", "annotation_rows")
 
 
+def outdated_by(option: str) -> list[str]:
+    """The options whose values name parts of a table, and lose their meaning once this one chooses another table."""
+    prefix = SHEET_PREFIX if option.startswith(SHEET_PREFIX) else ""
+    parts = ["header_row", "id_column", "orientation", *_LISTS]
+    outdated = {"member": ["sheet", "encoding", "separator", "decimal", "layer", *parts], "sheet": parts}
+    return [prefix + part for part in (outdated | {"orientation": list(_LISTS)}).get(option.removeprefix(prefix), [])]
+
+
 @dataclass(frozen=True)
 class Decision:
     """One guess. `read(..., **{option: choice})` overrides it; values and choices are strings or integers."""

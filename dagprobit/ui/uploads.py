@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dagprobit.data import OPTIONS, AmbiguousInput, Dataset, Decision, parse_overrides, read
+from dagprobit.data.decisions import outdated_by
 from dagprobit.data.names import counted
 from dagprobit.errors import InputError
 from dagprobit.resources import EXAMPLE
@@ -161,7 +162,8 @@ def _decision(decision: Decision, key: str) -> None:
     key = f"decision-{decision.option}-{key}"
 
     def changed() -> None:
-        _overrides().pop(decision.option, None)  # so that the latest change comes last, for undoing
+        for option in [decision.option, *outdated_by(decision.option)]:
+            _overrides().pop(option, None)  # and so the latest change comes last, for undoing
         _overrides()[decision.option] = st.session_state[key]
 
     label, value = escape(decision.label), decision.value

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,6 +92,17 @@ def test_a_guess_is_overridden_and_the_change_undone(visit, table):
     assert app.error
     next(button for button in app.button if button.label.startswith("Undo")).click().run()
     assert prepared(app).record["read"] == {"set_aside": ["MYC"]}
+
+
+def test_another_worksheet_drops_the_changes_made_for_the_first(visit, table):
+    workbook, app = io.BytesIO(), visit("Data")
+    with pd.ExcelWriter(workbook) as writer:
+        table.to_excel(writer, sheet_name="one", index=False)
+        table.drop(columns=["MYC", "EGFR"]).to_excel(writer, sheet_name="two", index=False)
+    labelled(app.file_uploader, "Expression data").upload("book.xlsx", workbook.getvalue()).run()
+    labelled(app.multiselect, "Numeric columns that are not expression").select("MYC").run()
+    labelled(app.selectbox, "Worksheet").select("two").run()
+    assert list(prepared(app).genes) == ["TP53", "ESR1", "IL8", "KRT5"]
 
 
 def test_a_table_without_an_outcome_asks_for_a_sample_sheet(visit, table):
