@@ -173,6 +173,10 @@ class Tab:
             (self.main.locator(f".st-key-{key}") if key else self.main).get_by_role("button", name=name).click()
         return started.value.path()
 
+    def figure(self, name):
+        """Plotly briefly keeps a second copy while it redraws."""
+        return self.main.locator(f".st-key-{name} .js-plotly-plot").last
+
     def shows(self, text):
         """Wait for the text or pattern, but not once the page has raised."""
         found = self.main.get_by_text(text).filter(visible=True)
