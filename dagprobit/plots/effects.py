@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dagprobit.plots import style
+from dagprobit.plots.dots import dots_on_lines
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import LIKELY, event_label, percent, points
 
@@ -161,34 +162,14 @@ def hover_rows(values: pd.DataFrame, quantity: str, form: str) -> go.Scatter:
 
 
 def intervals(effects: pd.DataFrame, rows: Any, name: str, colour: str, symbol: str = "circle") -> list[go.Scatter]:
-    """Lines and dots for rows of `Posterior.effects`. Not error bars: a mean can lie outside its interval."""
-    gaps = np.full(len(effects), np.nan)
-    lines = go.Scatter(
-        x=100 * np.column_stack([effects["lower"], effects["upper"], gaps]).ravel(),
-        y=np.column_stack([rows, rows, gaps]).ravel(),
-        mode="lines",
-        line={"color": colour, "width": 2},
-        legendgroup=name,
-        showlegend=False,
-        hoverinfo="skip",
-    )
-    dots = go.Scatter(
-        x=100 * effects["risk_difference"].to_numpy(),
-        y=rows,
-        mode="markers",
-        marker={"color": colour, "size": 9, "symbol": symbol},
-        name=name,
-        legendgroup=name,
-        showlegend=True,
-        customdata=list(effects.index),
-        hovertext=[
-            f"<b>{style.escape(row.Index)}</b><br>{points(row.risk_difference)} points ({points(row.lower)} to "
-            f"{points(row.upper)})<br>Raises the risk: {percent(row.p_raises)}<br>Lowers it: {percent(row.p_lowers)}"
-            for row in effects.itertuples()
-        ],
-        hoverinfo="text",
-    )
-    return [lines, dots]
+    """Lines and dots for rows of `Posterior.effects`."""
+    hovers = [
+        f"<b>{style.escape(row.Index)}</b><br>{points(row.risk_difference)} points ({points(row.lower)} to "
+        f"{points(row.upper)})<br>Raises the risk: {percent(row.p_raises)}<br>Lowers it: {percent(row.p_lowers)}"
+        for row in effects.itertuples()
+    ]
+    values = effects[["risk_difference", "lower", "upper"]].to_numpy()
+    return dots_on_lines(values, rows, list(effects.index), hovers, name, colour, symbol)
 
 
 def set_difference_axes(figure: go.Figure, genes: Sequence[str], title: str) -> None:

@@ -13,6 +13,7 @@ from dagprobit.posterior import Posterior
 SCALE = [[0, style.translucent(style.PROBABILITY, 0.04)], [1, style.translucent(style.PROBABILITY, 1)]]
 MOST_WITH_NUMBERS = 12
 LEAST_NUMBER = 0.05
+DARK_CELL = 0.6  # from here on a cell's number is white; on fainter ones it takes the theme's colour
 OUTCOME_WEIGHT = 10  # a gene that may act on the outcome is kept before one that is surely linked to other genes
 
 
@@ -33,7 +34,7 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
 
     def block(children: list[int], edges: list[float], **more: object) -> go.Heatmap:
         cells = probabilities[np.ix_(genes, children)]
-        numbers = [[f"{cell:.2f}" if cell >= LEAST_NUMBER else "" for cell in row] for row in cells]
+        numbers = [[f"{cell:.2f}" if cell >= DARK_CELL else "" for cell in row] for row in cells]
         return go.Heatmap(
             z=cells.round(4),
             text=numbers if size <= MOST_WITH_NUMBERS else None,
@@ -42,7 +43,7 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
             hovertext=[[hover(parent, child) for child in children] for parent in genes],
             hovertemplate="%{hovertext}<extra></extra>",
             texttemplate="%{text}" if size <= MOST_WITH_NUMBERS else None,
-            textfont={"size": 12},
+            textfont={"size": 12, "color": "white"},
             colorscale=SCALE,
             zmin=0,
             zmax=1,
@@ -68,6 +69,11 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
     figure.add_shape(type="rect", x0=apart - 0.5, x1=apart + 0.5, y0=-0.5, y1=size - 0.5, line=frame)
     rows = {names[gene]: row for row, gene in enumerate(genes)}
     columns: dict[str, float] = {**rows, names[outcome]: apart}
+    if size <= MOST_WITH_NUMBERS:
+        cells = probabilities[np.ix_(genes, [*genes, outcome])]
+        row, column = np.nonzero((cells >= LEAST_NUMBER) & (cells < DARK_CELL))
+        faint = {"text": [f"{cell:.2f}" for cell in cells[row, column]], "textfont": {"size": 12}, "showlegend": False}
+        figure.add_scatter(x=np.where(column < size, column, apart), y=row, mode="text", hoverinfo="skip", **faint)
     assumed = sorted((columns[b], rows[a]) for a, b in required if a in rows and b in columns)
     if assumed:
         x, y = np.transpose(assumed)

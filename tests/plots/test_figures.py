@@ -52,7 +52,7 @@ def test_the_smallest_run_can_be_drawn(make):
 
 def test_the_heatmap_holds_the_probabilities_with_linked_genes_together():
     figure, table = plots.edge_heatmap(known()), known().edge_probabilities()
-    (among, outcome), order = figure.data, list(figure.layout.yaxis.ticktext)
+    (among, outcome, _), order = figure.data, list(figure.layout.yaxis.ticktext)
     np.testing.assert_allclose(among.z, table.loc[order, order], atol=1e-4)
     np.testing.assert_allclose(outcome.z, table.loc[order, ["relapse"]], atol=1e-4)
     assert outcome.x[0] > among.x[-1]

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from dagprobit.analysis.words import signed_points
 from dagprobit.plots import style
+from dagprobit.plots.dots import dots_on_lines
 
 
 def estimates(
@@ -15,32 +16,11 @@ def estimates(
 ) -> list[go.Scatter]:
     """`values` is rows × (mean, lower, upper), as risk differences. `labels` are plain text, for the hover."""
     values, labels = np.asarray(values, float), list(labels)
-    gaps = np.full(len(values), np.nan)
-    lines = go.Scatter(
-        x=100 * np.column_stack([values[:, 1:], gaps]).ravel(),
-        y=np.column_stack([rows, rows, gaps]).ravel(),
-        mode="lines",
-        line={"color": colour, "width": 2},
-        legendgroup=name,
-        showlegend=False,
-        hoverinfo="skip",
-    )
-    dots = go.Scatter(
-        x=100 * values[:, 0],
-        y=rows,
-        mode="markers",
-        marker={"color": colour, "size": 9, "symbol": symbol},
-        name=name,
-        legendgroup=name,
-        showlegend=bool(name),
-        customdata=labels,
-        hovertext=[
-            f"<b>{style.escape(label)}</b><br>" + "{} points ({} to {})".format(*map(signed_points, numbers))
-            for label, numbers in zip(labels, values, strict=True)
-        ],
-        hoverinfo="text",
-    )
-    return [lines, dots]
+    hovers = [
+        f"<b>{style.escape(label)}</b><br>" + "{} points ({} to {})".format(*map(signed_points, numbers))
+        for label, numbers in zip(labels, values, strict=True)
+    ]
+    return dots_on_lines(values, rows, labels, hovers, name, colour, symbol)
 
 
 def phrase_axis(phrases: Sequence[str]) -> dict[str, Any]:
