@@ -10,6 +10,7 @@ def start_endless_run(app, name="Endless"):
     app.fill("Name of the run", name)
     app.main.get_by_text("Advanced").click()
     app.fill("Precision", "0.000001")
+    app.fill("Chains", "1")  # which leaves a core to the browser
     app.fill("Time limit, in seconds", "900")
     app.click("Start the run")
     app.shows("Precision reached")
