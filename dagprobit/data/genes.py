@@ -83,7 +83,7 @@ def match_genes(wanted: str | Iterable[str], known: Sequence[str]) -> GeneMatch:
 
 def symbol_columns(table: pd.DataFrame) -> list[str]:
     """Text columns that could name the genes, the likeliest first."""
-    texts = [str(name) for name, column in table.items() if column.dtype == object and column.nunique() > 1]
+    texts = [str(name) for name, column in table.items() if column.dtype.kind == "O" and column.nunique() > 1]
     return sorted(texts, key=lambda name: ("symbol" not in name.casefold(), not _SYMBOL_HEADER.search(name)))
 
 

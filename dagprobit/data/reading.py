@@ -52,9 +52,9 @@ def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dat
     genes = make_unique(matrix.gene_names)
     _remark_on(matrix, log)
     return Dataset(
-        expression=pd.DataFrame(matrix.values, pd.Index(ids, dtype=object), pd.Index(genes, dtype=object), copy=False),
-        samples=annotations.set_axis(pd.Index(ids, dtype=object)),
-        features=matrix.features.set_axis(pd.Index(genes, dtype=object)),
+        expression=pd.DataFrame(matrix.values, pd.Index(ids), pd.Index(genes), copy=False),
+        samples=annotations.set_axis(pd.Index(ids)),
+        features=matrix.features.set_axis(pd.Index(genes)),
         gene_names=matrix.gene_names,
         notes=log.notes,
         decisions=log.decisions,

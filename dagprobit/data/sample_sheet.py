@@ -47,7 +47,7 @@ class SampleSheet:
         column = self.table[name]
         if name == self.table.columns[0]:
             return True
-        return variety[name] == len(column) if column.dtype != object else variety[name] >= 0.5 * column.count() > 0
+        return variety[name] == len(column) if column.dtype.kind != "O" else variety[name] >= 0.5 * column.count() > 0
 
     def known(self, ids: Sequence[str]) -> int:
         """How many of these ids the sheet has, estimated from a part of them if they are very many."""
@@ -103,7 +103,7 @@ def _ids_to_join_by(matrix: Matrix, ids: list[str], sheet: SampleSheet, log: Log
     """The samples' ids, or failing those an annotation, such as GEO's title, that the sheet goes by."""
     if sheet.known(ids) == 0:
         for name, column in matrix.samples.items():
-            if column.dtype == object and column.nunique() > len(ids) / 2:
+            if column.dtype.kind == "O" and column.nunique() > len(ids) / 2:
                 others = list(labels_of(column).fillna(""))
                 if sheet.known(others) > len(ids) / 2:
                     log.note(f"The sample sheet goes by the annotation '{name}', not by the samples' ids.")

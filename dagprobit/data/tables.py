@@ -34,10 +34,10 @@ def read_table(source: Source, header: bool = True) -> pd.DataFrame:
         lines = (cells for _, cells in rows if not is_comment(cells[0]) and not cells[0].startswith("sep="))
         if header:
             grid = find_table(rows, log, small=True)
-            return pd.DataFrame({label: grid.column(j) for j, label in enumerate(grid.labels)}, dtype=object)
+            return pd.DataFrame({label: grid.column(j) for j, label in enumerate(grid.labels)})
         table = [list(map(tidy, cells[: extent(cells)])) for cells in lines]
     if not table:
         raise InputError(f"{file.name} holds only empty lines or comments. Save it again with its rows.")
     width = max(map(len, table))
     require_values(file.name, len(table), width)
-    return pd.DataFrame([cells + [""] * (width - len(cells)) for cells in table], dtype=object)
+    return pd.DataFrame([cells + [""] * (width - len(cells)) for cells in table])

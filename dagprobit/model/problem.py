@@ -29,18 +29,23 @@ class Problem:
         """Of all nodes: the genes, then the outcome."""
         return [*self.genes.columns, str(self.outcome.name)]
 
+    @property
+    def _values(self) -> np.ndarray:
+        """In one memory layout. Versions of pandas differ in theirs, and a sum rounded otherwise changes a run."""
+        return np.ascontiguousarray(self.genes.to_numpy())
+
     @cached_property
     def centre(self) -> np.ndarray:
-        return self.genes.to_numpy().mean(axis=0) if self.standardize else np.zeros(self.genes.shape[1])
+        return self._values.mean(axis=0) if self.standardize else np.zeros(self.genes.shape[1])
 
     @cached_property
     def scale(self) -> np.ndarray:
-        return self.genes.to_numpy().std(axis=0, ddof=1) if self.standardize else np.ones(self.genes.shape[1])
+        return self._values.std(axis=0, ddof=1) if self.standardize else np.ones(self.genes.shape[1])
 
     @cached_property
     def levels(self) -> np.ndarray:
         """The genes in the model's units."""
-        return (self.genes.to_numpy() - self.centre) / self.scale
+        return (self._values - self.centre) / self.scale
 
     def to_model(self, gene: Any, levels: Any) -> np.ndarray:
         """Levels of the gene or genes with these indices, from the input's units into the model's."""
