@@ -34,10 +34,8 @@ def cpu_times() -> None:
     analyses: list[Callable[..., object]] = [dagprobit.rank_targets, dagprobit.rank_pairs, dagprobit.gene_roles]
     for analysis in [*analyses, dagprobit.model_fit, dagprobit.sensitivity]:
         began = time.process_time()
-        result = analysis(posterior)
-        print(
-            f"{analysis.__name__} on the example: {time.process_time() - began:.2f} s", getattr(result, "reading", "")
-        )
+        analysis(posterior)
+        print(f"{analysis.__name__} on the example: {time.process_time() - began:.2f} s")
 
 
 if __name__ == "__main__":

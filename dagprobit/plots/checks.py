@@ -10,8 +10,8 @@ from dagprobit.plots import style
 from dagprobit.posterior import Posterior
 
 QUANTITIES = {"log_posterior": "Log posterior", "edges": "Number of edges", "threshold": "Threshold"}
-TRACE_POINTS = 250
-MOST_EDGES = 600
+TRACE_POINTS = 150
+MOST_ESTIMATES = 1200  # over all chains or runs; more dots make a page slow
 NEGLIGIBLE = 0.02  # edges below this probability everywhere are one blot at the origin
 
 
@@ -88,12 +88,12 @@ def chain_agreement(posterior: Posterior) -> go.Figure:
 
 def telling_edges(estimates: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """The columns of estimates × edges that are worth a dot, and a note if some of those are left out."""
-    cells = np.flatnonzero(estimates.max(axis=0) > NEGLIGIBLE)
-    if len(cells) <= MOST_EDGES:
+    cells, most = np.flatnonzero(estimates.max(axis=0) > NEGLIGIBLE), MOST_ESTIMATES // len(estimates)
+    if len(cells) <= most:
         return cells, []
     spread = np.ptp(estimates[:, cells], axis=0)
-    note = f"Showing the {MOST_EDGES} edges that differ most; {len(cells) - MOST_EDGES:,} closer ones are hidden."
-    return cells[np.argsort(-spread, kind="stable")[:MOST_EDGES]], [note]
+    note = f"Showing the {most} edges that differ most; {len(cells) - most:,} closer ones are hidden."
+    return cells[np.argsort(-spread, kind="stable")[:most]], [note]
 
 
 def edge_names(cells: np.ndarray, names: Sequence[str]) -> list[str]:
