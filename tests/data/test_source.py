@@ -97,6 +97,7 @@ def test_a_value_in_the_far_corner_of_a_sheet_is_refused():
         ("no/such/file.csv", "no such file"),
         (42, "Give a path"),
     ],
+    ids=lambda value: "file" if isinstance(value, bytes) else None,  # gzip holds the time, and ids must not vary
 )
 def test_empty_truncated_and_foreign_files(content, message):
     with pytest.raises(InputError, match=message):
