@@ -51,8 +51,12 @@ def test_one_click_runs_the_example_to_its_figures(app):
 def test_a_click_on_a_gene_in_the_network_focuses_on_it(app, example):
     app.open("Network", example)
     label = app.figure("network").locator(".scatterlayer").get_by_text("KRT6B", exact=True)
-    label.hover(force=True)
-    app.figure("network").locator(".hovertext").wait_for()
+    for _ in range(100):  # a figure is drawn before it listens to the mouse
+        app.page.mouse.move(0, 0)
+        label.hover(force=True)
+        app.page.wait_for_timeout(300)
+        if app.figure("network").locator(".hovertext").count():
+            break
     label.click(force=True)
     expect(app.main.get_by_role("combobox", name="Focus on")).to_have_value("KRT6B")
     expect(app.figure("network")).not_to_contain_text("IFIT3")

@@ -43,7 +43,7 @@ def test_genes_are_set_and_the_answer_reaches_the_report(app, add_run, posterior
 
 
 def test_known_biology_is_checked_and_starts_a_run(app, add_run, posterior, tmp_path):
-    app.open("Run", first := add_run(posterior))
+    app.open("Run", add_run(posterior))
     app.main.get_by_text("Run again with other settings").click()
     app.main.get_by_text("Known biology (optional)").click()
     app.fill("Required edges", f"{FIRST} -> {SECOND} -> {FIRST}")
@@ -54,9 +54,10 @@ def test_known_biology_is_checked_and_starts_a_run(app, add_run, posterior, tmp_
     (tmp_path / "rules.csv").write_text(f"parent,child,rule\n{SECOND},{DRIVER},forbidden\n")
     app.upload(tmp_path / "rules.csv")
     app.shows("1 required edge, 1 forbidden edge")
+    app.fill("Name of the run", "With rules")
     app.click("Start the run")
-    expect(app.page).not_to_have_url(f"{app.server.url}/Run?run={first}")
-    app.shows("Converged:")
+    expect(app.sidebar).to_contain_text("With rules")  # until then its links lead to the first run
+    expect(app.sidebar).to_contain_text("Converged")
     app.go("Network")
     app.shows(f"{FIRST} (assumed)")
     assert app.server.run(app.run_id).posterior().settings.forbidden == ((SECOND, DRIVER),)
