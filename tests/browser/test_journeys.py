@@ -114,13 +114,13 @@ def test_a_bad_file_gets_a_message_and_a_good_one_then_works(app, table, tmp_pat
     app.shows("is no saved dagprobit run")
 
 
-@pytest.mark.parametrize("address", ["Run", "Network", "Effects", "What_if", "Checks", "Export"])
-def test_a_page_opened_with_no_run_points_to_the_next_step(app, address):
-    app.open(address)
-    expect(app.main.get_by_role("heading", level=1)).to_have_text(address.replace("_", " "))
-    app.shows("No run is open yet")
-    app.main.get_by_role("link", name="Bring your own data").click()
-    app.shows("Start with a file")
+def test_each_page_opened_with_no_run_points_to_the_next_step(app):
+    for address in ("Run", "Network", "Effects", "What_if", "Checks", "Export"):
+        app.open(address)
+        expect(app.main.get_by_role("heading", level=1)).to_have_text(address.replace("_", " "))
+        app.shows("No run is open yet")
+        app.main.get_by_role("link", name="Bring your own data").click()
+        app.shows("Start with a file")
 
 
 def test_runs_are_renamed_compared_and_deleted(app, add_run, table):
