@@ -15,16 +15,16 @@ overrides with `parse_overrides`. To fill in the arguments of `prepare` there ar
 `TRANSFORMS`, `MISSING_RULES` and `DUPLICATE_RULES`. `read_table` reads any other small table, such as an edge list.
 """
 
-from dagprobit.data.cleaning import MISSING_RULES
 from dagprobit.data.dataset import Dataset
 from dagprobit.data.decisions import OPTIONS, AmbiguousInput, Decision, parse_overrides
-from dagprobit.data.genes import DUPLICATE_RULES, GeneMatch, split_gene_list
-from dagprobit.data.outcome import OutcomeCandidate, suggest_event
-from dagprobit.data.preparing import DEFAULT_TOP, MAX_GENES, MAX_SAMPLES
+from dagprobit.data.formats.tables import read_table
+from dagprobit.data.parsing.source import MAX_BYTES, MAX_VALUES, Source
+from dagprobit.data.preparation.cleaning import MISSING_RULES
+from dagprobit.data.preparation.genes import DUPLICATE_RULES, GeneMatch, split_gene_list
+from dagprobit.data.preparation.outcome import OutcomeCandidate, suggest_event
+from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MAX_SAMPLES
+from dagprobit.data.preparation.transforms import TRANSFORMS
 from dagprobit.data.reading import read
-from dagprobit.data.source import MAX_BYTES, MAX_VALUES, Source
-from dagprobit.data.tables import read_table
-from dagprobit.data.transforms import TRANSFORMS
 
 __all__ = [
     "DEFAULT_TOP",

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dagprobit.data import genes as naming
-from dagprobit.data import transforms
 from dagprobit.data.decisions import Decision
+from dagprobit.data.formats.tables import read_table
 from dagprobit.data.names import counted
-from dagprobit.data.outcome import (
+from dagprobit.data.parsing.source import Source, name_of
+from dagprobit.data.preparation import genes as naming
+from dagprobit.data.preparation import transforms
+from dagprobit.data.preparation.outcome import (
     Levels,
     OutcomeCandidate,
     candidates,
@@ -20,9 +22,7 @@ from dagprobit.data.outcome import (
     count_levels,
     find_levels,
 )
-from dagprobit.data.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, Preparation
-from dagprobit.data.source import Source, name_of
-from dagprobit.data.tables import read_table
+from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, Preparation
 from dagprobit.errors import InputError, listing, with_near_miss
 
 

@@ -13,14 +13,14 @@ from dagprobit.data.dataset import Dataset
 from dagprobit.data.decisions import AmbiguousInput, Log
 from dagprobit.data.formats import cls, gct, geo, h5ad, table
 from dagprobit.data.formats.excel import Workbook
-from dagprobit.data.grid import Rows
-from dagprobit.data.matrix import Matrix
+from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.formats.tables import rows_of
 from dagprobit.data.names import counted, looks_like_date, make_unique
-from dagprobit.data.outcome import candidates
-from dagprobit.data.sample_sheet import SampleSheet, join, read_sheet
-from dagprobit.data.source import SHEET_NAME, Source, name_of, opened
-from dagprobit.data.tables import rows_of
-from dagprobit.data.text import text_rows
+from dagprobit.data.parsing.grid import Rows
+from dagprobit.data.parsing.source import SHEET_NAME, Source, name_of, opened
+from dagprobit.data.parsing.text import text_rows
+from dagprobit.data.preparation.outcome import candidates
+from dagprobit.data.preparation.sample_sheet import SampleSheet, join, read_sheet
 from dagprobit.errors import InputError, listing
 
 _MOST_SHEETS_TRIED = 12

@@ -10,8 +10,8 @@ import streamlit as st
 from dagprobit import plots
 from dagprobit.data import DEFAULT_TOP, DUPLICATE_RULES, MAX_GENES, MISSING_RULES, TRANSFORMS, read_table
 from dagprobit.data.names import counted
-from dagprobit.data.outcome import OutcomeCandidate
-from dagprobit.data.preparing import MOST_GENES_TAKEN_WHOLE
+from dagprobit.data.preparation.outcome import OutcomeCandidate
+from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE
 from dagprobit.errors import InputError
 from dagprobit.ui import uploads, widgets
 from dagprobit.ui.text import bullets, escape

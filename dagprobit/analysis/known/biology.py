@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dagprobit.data.genes import match_genes
 from dagprobit.data.names import counted
+from dagprobit.data.preparation.genes import match_genes
 from dagprobit.errors import InputError, listing
 from dagprobit.model.rules import Edge, build_rules
 

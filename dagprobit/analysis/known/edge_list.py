@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dagprobit.analysis.known.biology import KINDS, Draft, KnownBiology, checked_kind
 from dagprobit.analysis.known.typed import ARROW, KEYWORD, add_lines
 from dagprobit.data import Source, read_table
-from dagprobit.data.source import name_of
+from dagprobit.data.parsing.source import name_of
 from dagprobit.errors import InputError
 
 _SUFFIX = "(gene|node)?(symbol|name)?s?"

@@ -4,9 +4,9 @@ from itertools import islice
 
 import pandas as pd
 
-from dagprobit.data.cells import annotations
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Rows
+from dagprobit.data.parsing.cells import annotations
+from dagprobit.data.parsing.grid import Rows
 from dagprobit.errors import InputError, listing
 
 

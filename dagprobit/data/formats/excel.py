@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Rows
-from dagprobit.data.source import File, require_values
+from dagprobit.data.parsing.grid import Rows
+from dagprobit.data.parsing.source import File, require_values
 from dagprobit.errors import InputError
 
 MAX_WORKBOOK_BYTES = 500_000_000

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.cells import annotations
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Grid, Rows, extent
-from dagprobit.data.matrix import Matrix, expression_values
+from dagprobit.data.formats.matrix import Matrix, expression_values
 from dagprobit.data.names import make_unique
+from dagprobit.data.parsing.cells import annotations
+from dagprobit.data.parsing.grid import Grid, Rows, extent
 from dagprobit.errors import InputError
 
 _NO_VALUE = ("-666", "-666.0")  # the Connectivity Map's code for a missing annotation

@@ -7,11 +7,11 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.cells import annotations, tidy
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Grid, Row, Rows, extent
-from dagprobit.data.matrix import Matrix, expression_values
+from dagprobit.data.formats.matrix import Matrix, expression_values
 from dagprobit.data.names import make_unique
+from dagprobit.data.parsing.cells import annotations, tidy
+from dagprobit.data.parsing.grid import Grid, Row, Rows, extent
 from dagprobit.errors import InputError
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import sparse
 
 from dagprobit.data.decisions import Log
-from dagprobit.data.matrix import Matrix
-from dagprobit.data.source import File, require_values
+from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.parsing.source import File, require_values
 from dagprobit.errors import InputError
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from dagprobit.data import roles
-from dagprobit.data import vocabulary as words
-from dagprobit.data.cells import MISSING, annotations, is_number
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Grid, Rows
-from dagprobit.data.header import find_table
-from dagprobit.data.matrix import Matrix, expression_values
+from dagprobit.data.formats.matrix import Matrix, expression_values
 from dagprobit.data.names import counted, make_unique
+from dagprobit.data.parsing import roles
+from dagprobit.data.parsing import vocabulary as words
+from dagprobit.data.parsing.cells import MISSING, annotations, is_number
+from dagprobit.data.parsing.grid import Grid, Rows
+from dagprobit.data.parsing.header import find_table
 from dagprobit.errors import InputError, listing
 
 IN_ROWS, IN_COLUMNS = "genes_in_rows", "genes_in_columns"

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.cells import is_number
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Grid
 from dagprobit.data.names import counted
+from dagprobit.data.parsing.cells import is_number
+from dagprobit.data.parsing.grid import Grid
 from dagprobit.errors import InputError, listing
 
 

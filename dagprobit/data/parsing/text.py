@@ -10,10 +10,10 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from dagprobit.data.cells import is_number
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Row, Rows, is_comment
-from dagprobit.data.source import File
+from dagprobit.data.parsing.cells import is_number
+from dagprobit.data.parsing.grid import Row, Rows, is_comment
+from dagprobit.data.parsing.source import File
 from dagprobit.errors import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}

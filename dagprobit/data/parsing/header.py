@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import chain, islice
 from statistics import median_high
 
-from dagprobit.data.cells import MISSING_NUMBER, is_number, tidy
 from dagprobit.data.decisions import Log
-from dagprobit.data.grid import Grid, Row, Rows, extent, is_comment
-from dagprobit.data.vocabulary import GENE_ID, is_id_header
+from dagprobit.data.parsing.cells import MISSING_NUMBER, is_number, tidy
+from dagprobit.data.parsing.grid import Grid, Row, Rows, extent, is_comment
+from dagprobit.data.parsing.vocabulary import GENE_ID, is_id_header
 from dagprobit.errors import InputError
 
 _LOOK_AHEAD = 40

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from dagprobit.data.cells import tidy
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats import h5ad
 from dagprobit.data.formats.excel import Workbook
-from dagprobit.data.grid import Rows, extent, is_comment
-from dagprobit.data.header import find_table
-from dagprobit.data.source import File, Source, opened, require_values
-from dagprobit.data.text import text_rows
+from dagprobit.data.parsing.cells import tidy
+from dagprobit.data.parsing.grid import Rows, extent, is_comment
+from dagprobit.data.parsing.header import find_table
+from dagprobit.data.parsing.source import File, Source, opened, require_values
+from dagprobit.data.parsing.text import text_rows
 from dagprobit.errors import InputError
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from dagprobit import InputError, read
-from dagprobit.data import source
+from dagprobit.data.parsing import source
 
 
 def zipped(**members):

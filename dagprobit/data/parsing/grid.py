@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dagprobit.data.cells import choose_decimal, parse, tidy
 from dagprobit.data.decisions import Log
 from dagprobit.data.names import counted, make_unique
-from dagprobit.data.source import require_values
+from dagprobit.data.parsing.cells import choose_decimal, parse, tidy
+from dagprobit.data.parsing.source import require_values
 from dagprobit.errors import InputError, listing
 
 Row = tuple[int, list[str]]

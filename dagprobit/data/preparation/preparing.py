@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from dagprobit.data import cleaning, transforms
-from dagprobit.data.genes import DUPLICATE_RULES, match_genes, merge_rows
 from dagprobit.data.names import counted
-from dagprobit.data.outcome import Coding, labels_of
+from dagprobit.data.preparation import cleaning, transforms
+from dagprobit.data.preparation.genes import DUPLICATE_RULES, match_genes, merge_rows
+from dagprobit.data.preparation.outcome import Coding, labels_of
 from dagprobit.errors import InputError, listing, with_near_miss
 
 MAX_GENES = 2_000

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.cells import annotations
 from dagprobit.data.decisions import AmbiguousInput, Log
 from dagprobit.data.formats import cls, geo
-from dagprobit.data.grid import Rows
-from dagprobit.data.header import find_table
-from dagprobit.data.matching import METHODS, best_method, match
-from dagprobit.data.matrix import Matrix
+from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.names import counted, make_unique
-from dagprobit.data.outcome import labels_of
-from dagprobit.data.vocabulary import is_id_header, is_sample_header
+from dagprobit.data.parsing.cells import annotations
+from dagprobit.data.parsing.grid import Rows
+from dagprobit.data.parsing.header import find_table
+from dagprobit.data.parsing.vocabulary import is_id_header, is_sample_header
+from dagprobit.data.preparation.matching import METHODS, best_method, match
+from dagprobit.data.preparation.outcome import labels_of
 from dagprobit.errors import InputError, listing
 
 _IN_ROWS, _IN_COLUMNS = "samples_in_rows", "samples_in_columns"

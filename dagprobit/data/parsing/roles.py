@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from dagprobit.data import vocabulary as words
+from dagprobit.data.parsing import vocabulary as words
 
 _WIDE = 500
 _EDGE = 60

@@ -5,7 +5,7 @@ import pytest
 
 from dagprobit import InputError, read
 from dagprobit.data import AmbiguousInput
-from dagprobit.data.matching import best_method, match
+from dagprobit.data.preparation.matching import best_method, match
 
 
 def test_joined_by_id_with_the_unmatched_listed(matrix):
