@@ -26,6 +26,7 @@ from dagprobit.cli import (
     what_if,
 )
 from dagprobit.errors import InputError
+from dagprobit.places import on_command_line
 
 
 class _Commands(TyperGroup):
@@ -33,7 +34,7 @@ class _Commands(TyperGroup):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            console.error(str(error))
+            console.error(on_command_line(error))
             raise typer.Exit(2) from None
 
 

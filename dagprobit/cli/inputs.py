@@ -28,7 +28,7 @@ def read_data(file: Path, samples: Path | None, overrides: Sequence[str] | None)
         return read(file, None if samples is None else located(samples), **parse_overrides(overrides or ()))
     except AmbiguousInput as error:
         example = f"{error.decision.option}={error.decision.choices[0]}"
-        raise InputError(f'{error} For example, add: --read "{example}"') from error
+        raise InputError(f'{error.marked} For example, add: --read "{example}"') from error
 
 
 def levels(data: Dataset, column: str, given: Sequence[str] | None) -> str | list[str] | None:

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 from filelock import BaseFileLock, FileLock
 
 from dagprobit.errors import InputError
+from dagprobit.places import on_page
 from dagprobit.runs import queue
 from dagprobit.runs.folders import RECORD, read_json, write_json
 from dagprobit.runs.jobs import FIT, READY, Job, Status
@@ -59,7 +60,7 @@ class Worker:
         except _NothingToKeep:
             self.report(state="stopped")
         except InputError as error:
-            self.report(state="failed", message=str(error))
+            self.report(state="failed", message=on_page(error))
         except MemoryError:
             self.report(state="failed", message="The computer ran out of memory. Use fewer genes or samples.")
         except Exception as error:

@@ -2,6 +2,9 @@
 
 import re
 
+from dagprobit.errors import InputError
+from dagprobit.places import on_page
+
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji codes and arrows are recognised after the backslashes have gone, so an invisible joiner parts them.
 _RECOGNISED_LATE = re.compile(
@@ -10,7 +13,8 @@ _RECOGNISED_LATE = re.compile(
 
 
 def escape(text: object) -> str:
-    """Markdown that shows exactly this text, on one line."""
+    """Markdown that shows exactly this text, on one line. An `InputError` names the page's controls."""
+    text = on_page(text) if isinstance(text, InputError) else text
     parted = _RECOGNISED_LATE.sub("\u2060", " ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\g<0>", parted)
 
