@@ -99,7 +99,7 @@ def _describe_data(data: "Dataset") -> None:
 
 def _event(candidate: "OutcomeCandidate") -> str | None:
     """Among more than two levels, a suggestion would be little more than the first of them."""
-    return candidate.suggested_event if len(candidate.levels) == 2 else None
+    return candidate.suggested_event if len(candidate.known_levels) == 2 else None
 
 
 def _levels(candidate: "OutcomeCandidate") -> str:

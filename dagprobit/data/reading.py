@@ -21,6 +21,7 @@ from dagprobit.data.parsing.source import SHEET_NAME, Source, name_of, opened
 from dagprobit.data.parsing.text import text_rows
 from dagprobit.data.preparation.outcome import candidates
 from dagprobit.data.preparation.sample_sheet import SampleSheet, join, read_sheet
+from dagprobit.data.preparation.tissue import with_tissue
 from dagprobit.errors import InputError, listing
 
 _MOST_SHEETS_TRIED = 12
@@ -53,7 +54,7 @@ def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dat
     _remark_on(matrix, log)
     return Dataset(
         expression=pd.DataFrame(matrix.values, pd.Index(ids), pd.Index(genes), copy=False),
-        samples=annotations.set_axis(pd.Index(ids)),
+        samples=with_tissue(annotations.set_axis(pd.Index(ids))),
         features=matrix.features.set_axis(pd.Index(genes)),
         gene_names=matrix.gene_names,
         notes=log.notes,

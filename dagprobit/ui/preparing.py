@@ -95,7 +95,7 @@ def _levels(candidate: OutcomeCandidate, key: str) -> dict[str, Any]:
     control = right.multiselect(
         "Control",
         rest,
-        rest,
+        [level for level in rest if level in candidate.known_levels],
         label,
         help="Samples of a level that is in neither box are left out.",
         wrap=True,

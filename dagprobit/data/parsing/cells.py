@@ -35,6 +35,17 @@ MISSING = frozenset(
 # Among numbers these mean "no value" too. Among words they can be levels, as in "+" and "-".
 MISSING_NUMBER = MISSING | {"-", "–", "—", ".", "?", "none", "nd", "n.d.", "missing", "unknown", "undetermined"}
 
+# Ways to write that nobody knows. NR is not among them, since it also stands for non-responder.
+_UNKNOWN = re.compile(
+    r"(-?\d+ ?[:=] ?)?(unk(n|nown)?|missing( data)?|no (data|information|info|record|follow ?up)|pending|tbd|\?+"
+    r"|indeterminate|undetermined|equivocal|inconclusive|uncertain|un(specified|available|reported|clear|classified)"
+    r"|(in|un|non ?)(evaluable|assessable)|lost to follow ?up|(do not|don'?t) know|cannot be (assessed|determined)"
+    r"|not ?(known|reported|available|applicable|evaluable|evaluated|assessable|assessed|determined|done|performed"
+    r"|tested|specified|stated|recorded|collected|provided|measured|documented)|unbekannt|inconnue?|desconocid[oa]"
+    r"|未知|不详|不明)( \(.*\))?|unknown .*|.* unknown"
+)
+_UNKNOWN_IN_SHORT = re.compile(r"n[./ ]?[aedk]\.?|unk?|[cp]?[tnmgr]x|stage x|[.–—]")
+
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _GROUPED = "^[+-]?[1-9]\\d{{0,2}}([{} '’\u00a0\u202f]\\d{{3}})+([{}]\\d*)?$"
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -44,6 +55,12 @@ _ANY_NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
 def is_number(cell: str) -> bool:
     """In either decimal convention."""
     return _ANY_NUMBER.fullmatch(cell) is not None
+
+
+def says_unknown(cell: str, abbreviated: bool = True) -> bool:
+    """Whether a word stands for no answer. Its abbreviations can mean more: NE is also neuroendocrine."""
+    words = re.sub(r"[\s_]+|(?<=\w)-(?=\w)", " ", cell.casefold()).strip("[] ")
+    return bool(words in MISSING or _UNKNOWN.fullmatch(words) or (abbreviated and _UNKNOWN_IN_SHORT.fullmatch(words)))
 
 
 def tidy(cell: str) -> str:
@@ -82,7 +99,8 @@ def annotation(cells: Sequence[str], decimal: str = ".") -> np.ndarray:
     """A column of annotations: numbers if all its cells are, else strings. NaN where missing."""
     numbers, is_word = parse(pa.array(cells, pa.string()), decimal)
     codes = any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells)
-    if is_word.any() or codes or np.isnan(numbers).all():
+    words = {cells[i] for i in np.flatnonzero(is_word)}
+    if codes or np.isnan(numbers).all() or not all(map(says_unknown, words)):
         return np.array([np.nan if cell.lower() in MISSING else cell for cell in cells], dtype=object)
     whole = np.all(np.abs(numbers) < 2**53) and np.all(numbers == np.round(numbers))
     return numbers.astype(np.int64) if whole else numbers

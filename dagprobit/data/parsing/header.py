@@ -97,7 +97,8 @@ def _guess_header(top: list[Row], plain: list[Row]) -> int:
     table = [cells for _, cells in plain]
     usual = median_high(_filled(cells) for cells in table[len(table) // 3 :])
     enough = max(min(2, usual), min(usual - 1, 0.75 * usual))
-    at = next(i for i, cells in enumerate(table) if _filled(cells) >= enough)
+    # pandas and R leave the corner above the row names empty.
+    at = next(i for i, cells in enumerate(table) if _filled(cells) + (not cells[0] and len(cells) == 2) >= enough)
     if at and usual == 2 and len(table[at - 1]) == 1 and not _names_columns(table[at], table[at + 1 :]):
         at -= 1  # R's header for row names and one column
     while at + 2 < len(table):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 METHODS = {
     "exact": "exactly",
     "relaxed": "ignoring case, spaces, punctuation, file endings and the X that R puts before a digit",
+    "affix": "ignoring an ending or a first word that all ids of one file share",
     "prefix": "where one id starts the other, as a patient's id starts a sample's",
 }
 _FILE_ENDING = re.compile(r"(\.(bam|sam|cram|cel|txt|tsv|counts?|fastq|fq|idat|gz))+$")
@@ -45,8 +46,35 @@ def _index(names: Sequence[str], key: Callable[[str], str]) -> dict[str, list[st
     return index
 
 
+def _shared_start(names: Sequence[str]) -> str:
+    first, last = min(names), max(names)
+    return first[: next((i for i, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first))]
+
+
+def _trimmings(names: Sequence[str]) -> Iterator[dict[str, str]]:
+    """Each way to cut off something that all the names share, as a mapping from what is left to the name.
+
+    A number is never cut into, nor left alone at the end: S10 is not S1, and Sample_1 is not row 1.
+    """
+    if len(names) < 2:
+        return
+    ending = _shared_start([name[::-1] for name in names])[::-1][-40:]
+    for length in range(len(ending), 0, -1):
+        if not ending[-length].isdigit():
+            yield {name[:-length]: name for name in names}
+    for word in re.finditer(r"[\W_]+", _shared_start(names)[:80]):
+        if not any(name[word.end() :].isdigit() for name in names):
+            yield {name[word.end() :]: name for name in names}
+
+
+def _match_without_affix(ours: Sequence[str], theirs: Sequence[str]) -> dict[str, str]:
+    ways = [{left[a]: b for a, b in match(list(left), theirs, "relaxed").items()} for left in _trimmings(ours)]
+    ways += [{a: left[b] for a, b in match(ours, list(left), "relaxed").items()} for left in _trimmings(theirs)]
+    return max(ways, key=len, default={})
+
+
 def match(ids: Sequence[str], sheet_ids: Sequence[str], method: str) -> dict[str, str]:
-    """The sheet's id for each id that has exactly one. Each method includes the stricter ones."""
+    """The sheet's id for each id that has exactly one. Each method includes the first two."""
     theirs = [name for name in dict.fromkeys(sheet_ids) if name]
     present, ours = set(theirs), list(dict.fromkeys(ids))
     found = {name: name for name in ours if name in present}
@@ -57,6 +85,8 @@ def match(ids: Sequence[str], sheet_ids: Sequence[str], method: str) -> dict[str
         left = _index([name for name in ours if name not in found], key)
         free = _index([name for name in theirs if name not in taken], key) if left else {}
         found |= {names[0]: free[k][0] for k, names in left.items() if len(names) == len(free.get(k, ())) == 1}
+    if method == "affix" and len(found) < len(ours):
+        return max(found, _match_without_affix(ours, theirs), key=len)
     if method == "prefix" and len(found) < len(ours):
         shorter = _index(theirs, _key)
         longer: dict[str, list[str]] = defaultdict(list)
@@ -81,6 +111,8 @@ def best_method(ids: Sequence[str], sheet_ids: Sequence[str]) -> tuple[str, int]
     if exact == len(ids):
         return "exact", exact
     relaxed, prefix = count("relaxed"), count("prefix")
+    if 2 * max(relaxed, prefix) < len(ids) and (affix := count("affix")) > max(1, 2 * relaxed, 2 * prefix):
+        return "affix", affix
     # A few more matches by prefix are likelier to be other samples (S1 and S1_2) than the same ones.
     if prefix > 2 * relaxed:
         return "prefix", prefix

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dagprobit.data.parsing.cells import says_unknown
 from dagprobit.errors import InputError, listing, with_near_miss
 
 Levels = str | float | Iterable[str | float]
 
 MOST_LEVELS = 30
+_CODES_FOR_UNKNOWN = {"9", "99", "999", "9999", "-9", "-99", "-999", "-9999"}
 _OUTCOME_NAME = re.compile(
     r"outcome|status|event|metasta|relaps|recur|respon|death|dead|phenotype|class|group|condition|disease|diagnos|^y$",
     re.IGNORECASE,
@@ -41,6 +43,11 @@ class OutcomeCandidate:
     """Whether `cut=` applies."""
     suggested_event: str | None
 
+    @property
+    def known_levels(self) -> list[str]:
+        """Without `Unknown` and the like, which are neither events nor controls unless the user names them."""
+        return known_levels(self.levels)
+
 
 def label_of(value: Any) -> str:
     """A level as text, the same for 1, 1.0 and "1"."""
@@ -58,6 +65,15 @@ def count_levels(column: pd.Series) -> dict[str, int]:
     return {label_of(level): int(count) for level, count in counts.items()}
 
 
+def known_levels(levels: Iterable[str]) -> list[str]:
+    """The levels that give an answer. One that may or may not, such as NE or 9, does if few others are left."""
+    spelled_out = [level for level in levels if not says_unknown(level, abbreviated=False)]
+    known = [level for level in spelled_out if not says_unknown(level) and (level != "-" or "+" in spelled_out)]
+    if all(level in _CODES_FOR_UNKNOWN or level in ("-1", "0", "1", "2", "3", "4") for level in known):
+        known = [level for level in known if level not in _CODES_FOR_UNKNOWN]
+    return known if len(known) >= 2 else spelled_out
+
+
 def _evident_event(levels: list[str]) -> str | None:
     if len(levels) != 2:
         return None
@@ -71,7 +87,7 @@ def _evident_event(levels: list[str]) -> str | None:
 
 def suggest_event(levels: dict[str, int]) -> str | None:
     """The level to preselect as the event: one whose name says so, else the last number, else the rarer level."""
-    names = list(levels)
+    names = known_levels(levels)
     if len(names) < 2:
         return None
     if evident := _evident_event(names):
@@ -91,7 +107,7 @@ def candidates(samples: pd.DataFrame) -> list[OutcomeCandidate]:
         if distinct >= 2 and (few or numeric):
             levels = count_levels(column) if few and not (numeric and distinct > 10) else {}
             found.append(OutcomeCandidate(str(name), levels, int(column.isna().sum()), numeric, suggest_event(levels)))
-    return sorted(found, key=lambda c: (not c.levels, len(c.levels) != 2, not _OUTCOME_NAME.search(c.name)))
+    return sorted(found, key=lambda c: (not c.levels, len(c.known_levels) != 2, not _OUTCOME_NAME.search(c.name)))
 
 
 def find_levels(wanted: Levels, column: pd.Series) -> list[str]:
@@ -127,15 +143,21 @@ def code_levels(column: pd.Series, event: Levels | None, control: Levels | None)
         raise InputError(f"The outcome '{column.name}' {held}. Choose a column with both events and controls.")
     controls = find_levels(control, column) if control is not None else []
     events = find_levels(event, column) if event is not None else []
+    known = known_levels(levels)
+    if len({*known, *events, *controls}) < 2:
+        raise InputError(
+            f"The outcome '{column.name}' is known for one class only, or none: {described}. "
+            "If samples with an unknown outcome are to be the controls, name their level as the control."
+        )
     if not events and controls:
-        events = [level for level in levels if level not in controls]
+        events = [level for level in known if level not in controls]
     elif not events:
-        events = [_default_event(column, levels, described)]
+        events = [_default_event(column, known, described)]
     if not controls:
         # "Yes" beside "yes" is a slip of the keyboard, and must not end up among the controls.
         folded = {level.casefold() for level in events}
         events += [level for level in levels if level.casefold() in folded and level not in events]
-        controls = [level for level in levels if level not in events]
+        controls = [level for level in known if level not in events]
     if both := [level for level in events if level in controls]:
         raise InputError(f"{listing(both)} cannot be both event and control. Name each level once.")
     if not events or not controls:
@@ -144,8 +166,8 @@ def code_levels(column: pd.Series, event: Levels | None, control: Levels | None)
     return Coding(values, " or ".join(events), " or ".join(controls), {"event": events, "control": controls})
 
 
-def _default_event(column: pd.Series, levels: dict[str, int], described: str) -> str:
-    if evident := _evident_event(list(levels)):
+def _default_event(column: pd.Series, levels: list[str], described: str) -> str:
+    if evident := _evident_event(levels):
         return evident
     if len(levels) == 2:
         raise InputError(f"The outcome '{column.name}' has the levels {described}. Say which of them is the event.")

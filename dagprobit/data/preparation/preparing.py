@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.names import counted
-from dagprobit.data.preparation import cleaning, transforms
+from dagprobit.data.preparation import cleaning, tissue, transforms
 from dagprobit.data.preparation.genes import DUPLICATE_RULES, match_genes, merge_rows
-from dagprobit.data.preparation.outcome import Coding, labels_of
+from dagprobit.data.preparation.outcome import Coding, known_levels, labels_of
 from dagprobit.errors import InputError, listing, with_near_miss
 
 MAX_GENES = 2_000
@@ -43,8 +43,10 @@ class Preparation:
         require_choice("rule for duplicates", self.duplicates, DUPLICATE_RULES)
         self.values = self.expression.to_numpy(dtype=float)
         self.rows = np.arange(len(self.values))
+        self.tissue_is_chosen = False
 
     def keep_levels(self, column: pd.Series, levels: list[str]) -> None:
+        self.tissue_is_chosen |= column.name == tissue.COLUMN
         self.rows = self.rows[labels_of(column).isin(levels).to_numpy()[self.rows]]
         self.steps.append(f"Kept the {counted(len(self.rows), 'sample')} whose {column.name} is {' or '.join(levels)}.")
         if len(self.rows) == 0:
@@ -57,9 +59,21 @@ class Preparation:
                 f"Dropped {counted(len(unknown), 'sample')} without {column.name}: {listing(unknown, 5)}."
             )
         others = labels_of(column[column.notna() & coding.values.isna()])
-        if len(others):
-            self.steps.append(f"Left out {counted(len(others), 'sample')} of other levels: {listing(others.unique())}.")
+        is_known = others.isin(known_levels(labels_of(column).dropna().unique()) if len(others) else [])
+        for sentences, left, reason in (
+            (self.steps, others[is_known], "of other levels"),
+            (self.warnings, others[~is_known], f"whose {column.name} is not known"),
+        ):
+            if len(left):
+                sentences.append(f"Left out {counted(len(left), 'sample')} {reason}: {listing(left.unique())}.")
         self.rows = self.rows[coding.values.notna().to_numpy()]
+        if not self.tissue_is_chosen and (normal := tissue.misplaced_normals(coding.values.dropna())).any():
+            self.warnings.append(
+                f"Left out {counted(int(normal.sum()), 'sample')} of normal tissue, since {column.name} describes the "
+                f"patient or the tumour: {listing(self.expression.index[self.rows[normal]], 3)}. "
+                f"To keep them, filter the samples by '{tissue.COLUMN}'."
+            )
+            self.rows = self.rows[~normal]
         # A sample that was not measured at all would otherwise be made up from medians.
         measured = np.isfinite(self.values).any(axis=1)[self.rows]
         if not measured.all():

@@ -17,6 +17,7 @@ from dagprobit.data.parsing.header import find_table
 from dagprobit.data.parsing.vocabulary import is_id_header, is_sample_header
 from dagprobit.data.preparation.matching import METHODS, best_method, match
 from dagprobit.data.preparation.outcome import labels_of
+from dagprobit.data.preparation.tissue import tissue_of
 from dagprobit.errors import InputError, listing
 
 _IN_ROWS, _IN_COLUMNS = "samples_in_rows", "samples_in_columns"
@@ -141,10 +142,12 @@ def _join_by_id(ids: list[str], sheet: SampleSheet, log: Log) -> pd.DataFrame:
     used = set(found.values())
     if spare := [name for name in dict.fromkeys(sheet.ids[column]) if name and name not in used]:
         log.note(f"In the sample sheet but not in the matrix: {listing(spare)}.")
-    if method == "prefix" and len(used) < len(found):
+    # `prepare` sees to normal tissue.
+    rows = [row for row, kind in zip(found.values(), tissue_of(found), strict=True) if kind != "normal"]
+    if method == "prefix" and len(set(rows)) < len(rows):
         log.warn(
-            f"{len(found):,} samples share {counted(len(used), 'row')} of the sample sheet, as a patient's tumour and "
-            "normal tissue would. The model takes samples to be independent."
+            f"{len(rows):,} samples share {counted(len(set(rows)), 'row')} of the sample sheet, as several samples of "
+            "one patient would. The model takes samples to be independent."
         )
     table = sheet.table.set_axis(pd.Index(sheet.ids[column]))
     table = _one_row_each(table[table.index.isin(used)], log)
