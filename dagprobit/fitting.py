@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from dagprobit.errors import InputError
-from dagprobit.model.problem import Problem, checked_problem
+from dagprobit.errors import InputError, named
 from dagprobit.model.rules import Edge
+from dagprobit.model.study import Study, check_sampler, checked_study
 from dagprobit.posterior import Posterior
 from dagprobit.sampling.driver import Driver, Progress
 from dagprobit.sampling.run import Run
@@ -23,6 +23,13 @@ def fit(
     genes: pd.DataFrame,
     outcome: pd.Series,
     *,
+    covariates: pd.DataFrame | pd.Series | None = None,
+    time: pd.Series | None = None,
+    horizon: float | None = None,
+    time_unit: str | None = None,
+    measure: pd.Series | None = None,
+    outcome_is: str = "effect",
+    targets: pd.Series | None = None,
     edge_prior: float | None = None,
     expected_edges: float | None = None,
     a: float | None = None,
@@ -45,6 +52,13 @@ def fit(
 
     genes: samples × genes, on a scale where they are roughly normal.
     outcome: 0 or 1 for each sample. Its name is the outcome's name in all results.
+    covariates: numbers or categories that act on every gene and on the outcome. Results are adjusted for them.
+    time: each sample's follow-up. The outcome then says whether it ended in the event.
+    horizon: every risk is that of the event by this time. By default a round time that the follow-up supports.
+    time_unit: for labels, such as "years". By default the one in the name of `time`, if any.
+    measure: the number or ordered grade from which the outcome was cut. The risk is that of passing the cut.
+    outcome_is: "effect", or "cause" if the outcome came first. There is then no risk: see `responses`.
+    targets: per sample, the gene or genes that an experiment set ("TP53", "siTP53", "A+B", a list); missing for none.
     edge_prior: the prior probability of an edge. The default depends on the numbers of samples and genes.
     expected_edges: the same as a count, `edge_prior` × the number of pairs among the genes and the outcome.
     a, g: the prior of the parameters; by default the number of genes + 2, and 1 / the number of samples.
@@ -63,9 +77,20 @@ def fit(
 
     Ctrl-C also stops the run. A stopped run returns its draws so far, and `resume` continues it.
     """
-    problem = checked_problem(genes, outcome, bool(standardize))
+    study = checked_study(
+        genes,
+        outcome,
+        bool(standardize),
+        covariates=covariates,
+        time=time,
+        horizon=horizon,
+        time_unit=time_unit,
+        measure=measure,
+        outcome_is=outcome_is,
+        targets=targets,
+    )
     settings = checked_settings(
-        *problem.genes.shape,
+        *study.genes.shape,
         edge_prior=edge_prior,
         expected_edges=expected_edges,
         a=a,
@@ -82,7 +107,7 @@ def fit(
         required=required,
         tiers=tiers,
     )
-    return _sample(problem, settings, None, progress, threads)
+    return _sample(study, settings, None, progress, threads)
 
 
 def resume(
@@ -105,24 +130,28 @@ def resume(
     changes = {"precision": old.precision if precision is None else precision, "max_seconds": max_seconds}
     settings = checked_settings(*posterior.genes.shape, **asdict(old) | changes | {"iterations": iterations})
     if settings.iterations and settings.iterations < posterior.iterations:
-        raise InputError(f"iterations is the new total, so it must be at least {posterior.iterations:,}.")
-    return _sample(posterior.problem, settings, posterior, progress, threads)
+        raise InputError(f"{named('iterations')} is the new total, so it must be at least {posterior.iterations:,}.")
+    return _sample(posterior.study, settings, posterior, progress, threads)
 
 
 def _sample(
-    problem: Problem, settings: Settings, earlier: Posterior | None, progress: Callback | None, threads: int | None
+    study: Study, settings: Settings, earlier: Posterior | None, progress: Callback | None, threads: int | None
 ) -> Posterior:
     if threads is not None and (not isinstance(threads, int) or threads < 1):
-        raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}.")
+        raise InputError(f"{named('threads')} must be a whole number of 1 or more, not {threads!r}.")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}.")
 
+    check_sampler(study, settings.sampler)
+    if study.keywords():
+        raise NotImplementedError("The sampler takes genes and a yes/no outcome only.")
+
     def start() -> Run:
-        return Run(problem, settings, earlier.checkpoint if earlier else None)
+        return Run(study, settings, earlier.checkpoint if earlier else None)
 
     def finish(run: Run, seconds: float, reason: str) -> Posterior:
         total_seconds = seconds + (earlier.seconds if earlier else 0)
-        return Posterior(problem, settings, run.checkpoint(), total_seconds, reason, run.diagnostics)
+        return Posterior(study, settings, run.checkpoint(), total_seconds, reason, run.diagnostics)
 
     # The chains use the cores. BLAS threads would only spin beside them, and their number could change the rounding.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"):

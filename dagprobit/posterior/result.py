@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from dagprobit.errors import InputError
+from dagprobit.errors import InputError, named
 from dagprobit.model.draws import Draws
 from dagprobit.model.effects import intervention_risk, mean_risk, single_effects
-from dagprobit.model.problem import Problem
+from dagprobit.model.study import Study
 from dagprobit.posterior import network, storage
 from dagprobit.sampling.convergence import Diagnostics, diagnose
 from dagprobit.sampling.run import Checkpoint
@@ -34,14 +34,14 @@ class Posterior:
 
     def __init__(
         self,
-        problem: Problem,
+        study: Study,
         settings: Settings,
         checkpoint: Checkpoint,
         seconds: float,
         stopped_by: str,
         diagnostics: Diagnostics | None = None,
     ) -> None:
-        self.problem, self.settings, self.checkpoint = problem, settings, checkpoint
+        self.study, self.settings, self.checkpoint = study, settings, checkpoint
         self.seconds, self.stopped_by = seconds, stopped_by
         self._diagnostics = diagnostics
 
@@ -50,12 +50,22 @@ class Posterior:
         return f"<Posterior of {self.outcome.name}: {genes} genes, {samples} samples. {self.diagnostics().verdict}>"
 
     @property
+    def problem(self) -> Study:
+        """The study, under its name in release 0.1."""
+        return self.study
+
+    @property
+    def notes(self) -> list[str]:
+        """The rules that were applied to odd or missing values of the study."""
+        return self.study.notes
+
+    @property
     def genes(self) -> pd.DataFrame:
-        return self.problem.genes
+        return self.study.genes
 
     @property
     def outcome(self) -> pd.Series:
-        return self.problem.outcome
+        return self.study.outcome
 
     @property
     def preparation(self) -> dict[str, Any]:
@@ -65,50 +75,50 @@ class Posterior:
     @property
     def iterations(self) -> int:
         """The sweeps of each chain. `fit` with this number as `iterations` repeats the run, however it ended."""
-        return self.checkpoint.ledger.sweeps
+        return self.checkpoint.history.sweeps
 
     @property
     def draws(self) -> Draws:
         """The draws, chain after chain, in the model's units."""
-        return self.checkpoint.ledger.draws
+        return self.checkpoint.history.draws
 
     def save(self, path: str | Path | IO[bytes]) -> None:
         """Write the run to one file, with its data and settings. An earlier file stays whole if this fails."""
-        storage.write(path, self.problem, self.settings, self.checkpoint, self.seconds, self.stopped_by)
+        storage.write(path, self.study, self.settings, self.checkpoint, self.seconds, self.stopped_by)
 
     # The network
 
     def _by_edge(self, matrix: np.ndarray) -> pd.DataFrame:
-        names = self.problem.names
+        names = self.study.names
         return pd.DataFrame(matrix, pd.Index(names, name="parent"), pd.Index(names, name="child"), copy=True)
 
     def edge_probabilities(self) -> pd.DataFrame:
         """Parent × child, with the outcome last under its own name."""
-        return self._by_edge(self.checkpoint.ledger.probabilities)
+        return self._by_edge(self.checkpoint.history.probabilities)
 
     def edge_errors(self) -> pd.DataFrame:
         """The Monte Carlo standard error of each edge probability."""
-        return self._by_edge(self.checkpoint.ledger.errors)
+        return self._by_edge(self.checkpoint.history.errors)
 
     def chain_edge_probabilities(self) -> list[pd.DataFrame]:
         """Each chain's own estimate."""
-        return [self._by_edge(matrix) for matrix in self.checkpoint.ledger.chain_probabilities()]
+        return [self._by_edge(matrix) for matrix in self.checkpoint.history.chain_probabilities()]
 
     @cached_property
     def _edges(self) -> pd.DataFrame:
-        ledger, draws, names = self.checkpoint.ledger, self.draws, np.array(self.problem.names, object)
-        parent, child = np.nonzero(ledger.probabilities)
+        history, draws, names = self.checkpoint.history, self.draws, np.array(self.study.names, object)
+        parent, child = np.nonzero(history.probabilities)
         cells, wanted = draws.parent.astype(np.int64) * len(names) + draws.child, parent * len(names) + child
         sums, counts = (np.bincount(cells, weights, len(names) ** 2)[wanted] for weights in (draws.weight, None))
-        scale, required = np.append(self.problem.scale, 1), set(self.settings.required)
-        forward, reverse = ledger.probabilities[parent, child], ledger.probabilities[child, parent]
+        scale, required = np.append(self.study.scale, 1), set(self.settings.required)
+        forward, reverse = history.probabilities[parent, child], history.probabilities[child, parent]
         columns = {
             "parent": names[parent],
             "child": names[child],
             "probability": forward,
             "reverse": reverse,
             "either": np.minimum(forward + reverse, 1),
-            "error": ledger.errors[parent, child],
+            "error": history.errors[parent, child],
             "weight": sums / np.where(counts, counts, np.nan) * scale[child] / scale[parent],
             "assumed": np.array([edge in required for edge in zip(names[parent], names[child], strict=True)], bool),
         }
@@ -129,8 +139,8 @@ class Posterior:
         above the threshold while neither direction is; both as (gene, gene, probability).
         """
         if not 0 <= threshold <= 1:
-            raise InputError(f"threshold is a probability, so it must lie from 0 to 1, not at {threshold}.")
-        return network.median_dag(self._edges, self.problem.names, threshold)
+            raise InputError(f"{named('threshold')} is a probability, so it must lie from 0 to 1, not at {threshold}.")
+        return network.median_dag(self._edges, self.study.names, threshold)
 
     # Causal effects
 
@@ -140,22 +150,22 @@ class Posterior:
 
     def total_effects(self) -> pd.DataFrame:
         """Draws × genes: the change in the latent outcome per unit of the gene, over all paths."""
-        return pd.DataFrame(self._lines[0] / self.problem.scale, columns=self.genes.columns)
+        return pd.DataFrame(self._lines[0] / self.study.scale, columns=self.genes.columns)
 
     def _risks(self, gene: int, levels: np.ndarray) -> np.ndarray:
         """Levels × draws."""
         total, spread = (values[:, gene] for values in self._lines)
-        return ndtr((np.outer(self.problem.to_model(gene, levels), total) - self.draws.threshold) / spread)
+        return ndtr((np.outer(self.study.to_model(gene, levels), total) - self.draws.threshold) / spread)
 
     def intervene(self, levels: Mapping[str, float]) -> np.ndarray:
         """The risk in each draw when these genes are set to these levels; with none, the risk as it is."""
         if not isinstance(levels, Mapping | pd.Series):
             raise InputError("Give the intervention as a dict from gene to level, such as {'IL8': 6.0}.")
-        genes = np.array([self.problem.gene_index(name) for name, _ in levels.items()], np.int64)
+        genes = np.array([self.study.gene_index(name) for name, _ in levels.items()], np.int64)
         for name, level in levels.items():
             if not isinstance(level, Real) or not math.isfinite(level):
                 raise InputError(f"The level of {name} must be a finite number, not {level!r}.")
-        values = self.problem.to_model(genes, [level for _, level in levels.items()])
+        values = self.study.to_model(genes, [level for _, level in levels.items()])
         return intervention_risk(self.draws, genes, values)
 
     def effects(self, interval: float = 0.95) -> pd.DataFrame:
@@ -181,7 +191,7 @@ class Posterior:
             "p_raises": (totals > 0).mean(axis=0),
             "p_lowers": (totals < 0).mean(axis=0),
             "p_none": (totals == 0).mean(axis=0),
-            "p_direct": self.checkpoint.ledger.probabilities[:-1, -1],
+            "p_direct": self.checkpoint.history.probabilities[:-1, -1],
             "low_level": levels[0],
             "high_level": levels[1],
             "risk_low": risk_low,
@@ -192,7 +202,7 @@ class Posterior:
 
     def effect_curve(self, gene: str, levels: Any = None, interval: float = 0.95) -> pd.DataFrame:
         """The risk with the gene set to each level: `level`, `mean`, `lower`, `upper`. By default over its range."""
-        index, tails = self.problem.gene_index(gene), _tails(interval)
+        index, tails = self.study.gene_index(gene), _tails(interval)
         if levels is None:
             observed = self.genes.iloc[:, index]
             levels = np.linspace(observed.min(), observed.max(), CURVE_POINTS)
@@ -206,7 +216,7 @@ class Posterior:
     @cached_property
     def _observed_risks(self) -> np.ndarray:
         risks = np.empty(self.genes.shape)
-        for gene, levels in enumerate(self.problem.levels.T):
+        for gene, levels in enumerate(self.study.levels.T):
             grid = np.unique(levels)
             grid = grid if len(grid) <= EXACT_LEVELS else np.linspace(grid[0], grid[-1], EXACT_LEVELS)
             total, spread = (values[:, gene].copy() for values in self._lines)
@@ -224,7 +234,7 @@ class Posterior:
 
     def diagnostics(self) -> Diagnostics:
         if self._diagnostics is None:
-            self._diagnostics = diagnose(self.checkpoint.ledger, self.problem.names, self.settings.precision)
+            self._diagnostics = diagnose(self.checkpoint.history, self.study.names, self.settings.precision)
         return self._diagnostics
 
     def traces(self) -> pd.DataFrame:
@@ -242,5 +252,5 @@ def load(path: str | Path | IO[bytes]) -> Posterior:
 
 def _tails(interval: float) -> tuple[float, float]:
     if not 0 < interval < 1:
-        raise InputError(f"interval must lie between 0 and 1, such as 0.95, not at {interval}.")
+        raise InputError(f"{named('interval')} must lie between 0 and 1, such as 0.95, not at {interval}.")
     return (1 - interval) / 2, (1 + interval) / 2

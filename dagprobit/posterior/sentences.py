@@ -108,7 +108,7 @@ def effects_sentence(posterior: Posterior) -> str:
 
 def gene_sentence(posterior: Posterior, gene: str) -> str:
     """What turning this gene up would do."""
-    posterior.problem.gene_index(gene)
+    posterior.study.gene_index(gene)
     row = posterior.effects().loc[str(gene)]
     if max(row["p_raises"], row["p_lowers"]) > LIKELY:
         assumed = (str(gene), posterior.outcome.name) in posterior.settings.required

@@ -11,20 +11,19 @@ from typing import IO, Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 
 from dagprobit import __version__
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.model.draws import Draws
-from dagprobit.model.problem import Problem, checked_problem
 from dagprobit.model.rules import build_rules
+from dagprobit.model.study import Study
 from dagprobit.sampling.chain import Start
-from dagprobit.sampling.ledger import Ledger, Segment
+from dagprobit.sampling.history import History, Segment
 from dagprobit.sampling.run import Checkpoint
 from dagprobit.sampling.settings import Settings, checked_settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a run on genes and outcome alone is written as version 1, which earlier releases open
 MAX_BYTES = 4 << 30  # unpacked; a run within the limits on genes and samples stays well below
 DRAW_TYPES = dict(zip(Draws._fields, ("i8", "i2", "i2", "f8", "f8", "f8", "f8"), strict=True))
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, ValueError, TypeError, RuntimeError)
@@ -32,37 +31,35 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, Value
 
 def write(
     path: str | Path | IO[bytes],
-    problem: Problem,
+    study: Study,
     settings: Settings,
     checkpoint: Checkpoint,
     seconds: float,
     stopped_by: str,
 ) -> None:
-    ledger, positions = checkpoint.ledger, checkpoint.positions
+    history, positions = checkpoint.history, checkpoint.positions
+    study_header, study_arrays = study.to_arrays()
     header = {
         "format": "dagprobit",
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if study.keywords() else 1,
         "written_by": __version__,
-        "names": problem.names,
-        "samples": list(problem.genes.index),
-        "preparation": problem.genes.attrs.get("dagprobit"),
+        **study_header,
         "settings": asdict(settings),
         "seconds": seconds,
         "stopped_by": stopped_by,
-        "sweeps": ledger.sweeps,
-        "draws_per_segment": ledger.draws_per_segment,
-        "segments": [[segment.sweeps, segment.draws[0].size] for segment in ledger.segments],
+        "sweeps": history.sweeps,
+        "draws_per_segment": history.draws_per_segment,
+        "segments": [[segment.sweeps, segment.draws[0].size] for segment in history.segments],
         "chains": [{"threshold": start.threshold, "rng": start.rng_state} for start in positions],
     }
     arrays = {
-        "genes": problem.genes.to_numpy(),
-        "outcome": problem.outcome.to_numpy(),
+        **study_arrays,
         "chains/edges": np.array([start.edges for start in positions]),
         "chains/slope": np.array([start.slope for start in positions]),
-        **{f"draws/{name}": values for name, values in ledger.draws._asdict().items()},
+        **{f"draws/{name}": values for name, values in history.draws._asdict().items()},
         **{f"memory/{name}": values for name, values in checkpoint.memory.items()},
-        **{f"cells/{number}": segment.cells for number, segment in enumerate(ledger.segments)},
-        **{f"sums/{number}": segment.sums for number, segment in enumerate(ledger.segments)},
+        **{f"cells/{number}": segment.cells for number, segment in enumerate(history.segments)},
+        **{f"sums/{number}": segment.sums for number, segment in enumerate(history.segments)},
     }
     target = replacing(path) if isinstance(path, str | Path) else nullcontext(path)
     with target as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -74,7 +71,7 @@ def write(
                 np.lib.format.write_array(stream, np.asarray(values), allow_pickle=False)
 
 
-def read(path: str | Path | IO[bytes]) -> tuple[Problem, Settings, Checkpoint, float, str]:
+def read(path: str | Path | IO[bytes]) -> tuple[Study, Settings, Checkpoint, float, str]:
     name = path if isinstance(path, str | Path) else getattr(path, "name", "The file")
     if isinstance(path, str | Path) and not Path(path).is_file():
         raise InputError(f"There is no file {path}. Check its name and folder.")
@@ -105,23 +102,16 @@ def _require(condition: Any) -> None:
         raise ValueError("inconsistent arrays")
 
 
-def _assemble(
-    header: dict[str, Any], arrays: dict[str, np.ndarray]
-) -> tuple[Problem, Settings, Checkpoint, float, str]:
-    genes = pd.DataFrame(arrays["genes"], header["samples"], header["names"][:-1])
-    if header["preparation"] is not None:
-        genes.attrs["dagprobit"] = dict(header["preparation"])
-    settings = checked_settings(*genes.shape, **header["settings"])
-    outcome = pd.Series(arrays["outcome"], genes.index, name=header["names"][-1])
-    problem = checked_problem(genes, outcome, settings.standardize)
-    p = genes.shape[1]
+def _assemble(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> tuple[Study, Settings, Checkpoint, float, str]:
+    study = Study.from_arrays(header | {"standardize": header["settings"]["standardize"]}, arrays)
+    settings, p = checked_settings(*study.genes.shape, **header["settings"]), study.genes.shape[1]
     memory = {name.removeprefix("memory/"): values for name, values in arrays.items() if name.startswith("memory/")}
     _require(all(np.isfinite(values).all() for values in memory.values()))
-    checkpoint = Checkpoint(_ledger(header, arrays, p, settings.chains), _positions(header, arrays, settings), memory)
-    return problem, settings, checkpoint, float(header["seconds"]), str(header["stopped_by"])
+    checkpoint = Checkpoint(_history(header, arrays, p, settings.chains), _positions(header, arrays, settings), memory)
+    return study, settings, checkpoint, float(header["seconds"]), str(header["stopped_by"])
 
 
-def _ledger(header: dict[str, Any], arrays: dict[str, np.ndarray], p: int, chains: int) -> Ledger:
+def _history(header: dict[str, Any], arrays: dict[str, np.ndarray], p: int, chains: int) -> History:
     draws = Draws(*(arrays[f"draws/{name}"].astype(kind, order="C") for name, kind in DRAW_TYPES.items()))
     lengths, counts = np.array(header["segments"], np.int64).T
     size, edges = chains * counts.sum(), len(draws.weight)
@@ -136,7 +126,7 @@ def _ledger(header: dict[str, Any], arrays: dict[str, np.ndarray], p: int, chain
         segments.append(Segment(int(length), cells, sums, tuple(draws.take(np.arange(i, i + count)) for i in firsts)))
         firsts = firsts + count
     _require(header["sweeps"] >= lengths.sum() and header["draws_per_segment"] >= 1)
-    return Ledger(p, int(header["draws_per_segment"]), int(header["sweeps"]), tuple(segments))
+    return History(p, int(header["draws_per_segment"]), int(header["sweeps"]), tuple(segments))
 
 
 def _positions(header: dict[str, Any], arrays: dict[str, np.ndarray], settings: Settings) -> list[Start]:

@@ -151,13 +151,13 @@ def create(
     genes: pd.DataFrame, outcome: pd.Series, name: str, options: Mapping[str, Any] | None = None, owner: str = ""
 ) -> StoredRun:
     """Store a run, not yet started. What `fit` would refuse is refused here, before anything is written."""
-    from dagprobit.model.problem import checked_problem
     from dagprobit.model.rules import build_rules
+    from dagprobit.model.study import checked_study
     from dagprobit.sampling.settings import checked_settings
 
     options = dict(options or {})
     standardize = bool(options.get("standardize", True))
-    problem = checked_problem(genes, outcome, standardize)
+    problem = checked_study(genes, outcome, standardize)
     settings = checked_settings(*problem.genes.shape, **options | {"standardize": standardize})
     build_rules(problem.names, settings.forbidden, settings.required, settings.tiers)
     options |= {rule: getattr(settings, rule) for rule in ("forbidden", "required", "tiers") if rule in options}

@@ -9,23 +9,23 @@ from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.chain import Chain, Sampler, Start, page_is_full, record, tally_parents
 from dagprobit.sampling.graph import NO_GENE, Graph, pick, rescore, tally_edges
-from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.history import History
 from dagprobit.sampling.memory import learn, recall
 from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, redraw_block, sum_over_orders
 from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge, turn_covered_edges
 from dagprobit.sampling.moves.whole import Whole, new_whole, prepare_whole, redraw_whole
 from dagprobit.sampling.outcome.latent import latent_step
-from dagprobit.sampling.outcome.marginal import glide, jump, stretch
+from dagprobit.sampling.outcome.marginal import hmc_step, jump, stretch
 from dagprobit.sampling.plan import LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
 from dagprobit.sampling.tables import TableRoom, Tables, draw_candidates, fill_table, new_table_room, new_tables
 
 EDGE_MOVES_PER_GENE = 3
 JUMPS = 6  # of each kind, per step of the outcome
 TURNS = 2  # passes over the covered edges, after each round of blocks
-TURNOUT = 0.9  # the chance that a team's member joins its block
+TURNOUT = 0.9  # the chance that a gene of a coupled block takes part in its move
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """One chain's working arrays."""
 
     tables: Tables
@@ -34,8 +34,8 @@ class Bench(NamedTuple):
     block_room: BlockRoom
 
 
-def new_bench(genes: int, width: int = TABLE_WIDTH) -> Bench:
-    return Bench(
+def new_workspace(genes: int, width: int = TABLE_WIDTH) -> Workspace:
+    return Workspace(
         new_tables(genes, width), new_table_room(width), new_block(LARGEST_BLOCK, width), new_block_room(genes)
     )
 
@@ -45,7 +45,7 @@ class AutoSampler(Sampler):
         self, genes: GeneModel, outcome: OutcomeModel, starts: list[Start], saved: dict[str, np.ndarray]
     ) -> None:
         super().__init__(genes, outcome, starts)
-        self.benches = [new_bench(len(genes.scatter)) for _ in starts]
+        self.workspaces = [new_workspace(len(genes.scatter)) for _ in starts]
         self.whole = new_whole(genes)
         self.memory = recall(outcome, saved)
         self.plan = make_plan(genes, outcome, self.memory)
@@ -54,38 +54,39 @@ class AutoSampler(Sampler):
         prepare_whole(self.genes, self.chains[0].graph, self.whole)
         super().prepare()
 
-    def adapt(self, ledger: Ledger) -> None:
-        self.memory = learn(self.memory, self.outcome, ledger)
+    def adapt(self, history: History) -> None:
+        self.memory = learn(self.memory, self.outcome, history)
         self.plan = make_plan(self.genes, self.outcome, self.memory)
 
     def learned(self) -> dict[str, np.ndarray]:
         return self.memory._asdict()
 
     def _sweep(self, chain: int, first: int, last: int, thin: int) -> int:
-        state = (self.chains[chain], self.benches[chain], self.rngs[chain])
+        state = (self.chains[chain], self.workspaces[chain], self.rngs[chain])
         return _sweep(self.genes, self.outcome, self.plan, self.whole, *state, self.halt, first, last, thin)
 
 
 @inlined
-def _from_bag(bag: np.ndarray, genes: int, rng: np.random.Generator) -> int:
-    """Mostly from the bag, but any gene can come up."""
+def _from_pool(pool: np.ndarray, genes: int, rng: np.random.Generator) -> int:
+    """Mostly from the pool, but any gene can come up."""
     point = rng.random() * 1.25
-    return int64(bag[int(point * len(bag))]) if point < 1 else min(int((point - 1) * 4 * genes), genes - 1)
+    return int64(pool[int(point * len(pool))]) if point < 1 else min(int((point - 1) * 4 * genes), genes - 1)
 
 
 @kernel
 def _grow_block(plan: Plan, graph: Graph, members: np.ndarray, wanted: int, rng: np.random.Generator) -> int:
     """Choose up to `wanted` genes that tend to be linked, without looking at the chain's own graph."""
-    team, is_team, size = plan.teams[pick(len(plan.teams), rng)], rng.random() < plan.team_share[wanted], 0
-    for attempt in range(len(team) if is_team else 20 * wanted):
+    coupled = plan.coupled[pick(len(plan.coupled), rng)]
+    is_coupled, size = rng.random() < plan.coupled_share[wanted], 0
+    for attempt in range(len(coupled) if is_coupled else 20 * wanted):
         if size == wanted:
             break
-        if is_team:
-            gene = team[attempt if rng.random() < TURNOUT else 0]
+        if is_coupled:
+            gene = coupled[attempt if rng.random() < TURNOUT else 0]
         elif size == 0:
             gene = plan.seeds[pick(len(plan.seeds), rng)]
         else:
-            gene = plan.mates[members[pick(size, rng)], pick(plan.mates.shape[1], rng)]
+            gene = plan.neighbours[members[pick(size, rng)], pick(plan.neighbours.shape[1], rng)]
         if not graph.seen[gene]:
             graph.seen[gene], members[size] = True, gene
             size += 1
@@ -96,13 +97,19 @@ def _grow_block(plan: Plan, graph: Graph, members: np.ndarray, wanted: int, rng:
 
 @kernel
 def _block_moves(
-    model: GeneModel, plan: Plan, chain: Chain, bench: Bench, halt: np.ndarray, rng: np.random.Generator
+    model: GeneModel, plan: Plan, chain: Chain, workspace: Workspace, halt: np.ndarray, rng: np.random.Generator
 ) -> None:
-    graph, tables, block, room, p = chain.graph, bench.tables, bench.block, bench.block_room, len(chain.order)
+    graph, tables, block, room, p = (
+        chain.graph,
+        workspace.tables,
+        workspace.block,
+        workspace.block_room,
+        len(chain.order),
+    )
     for gene in range(p):
         if not halt[0]:
-            draw_candidates(graph, tables, bench.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
-            fill_table(model, graph, tables, bench.table_room, gene)
+            draw_candidates(graph, tables, workspace.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
+            fill_table(model, graph, tables, workspace.table_room, gene)
     for sizes in plan.block_sizes:
         for wanted in sizes:
             if wanted and not halt[0]:
@@ -124,9 +131,9 @@ def _edge_moves(model: GeneModel, plan: Plan, graph: Graph, halt: np.ndarray, rn
             return
         child = pick(p, rng)
         partners = plan.partners[child]
-        flip_edge(model, graph, _from_bag(partners, p, rng), child, rng)
-        reverse_edge(model, graph, _from_bag(partners, p, rng), child, rng)
-        exchange_parent(model, graph, child, _from_bag(partners, p, rng), _from_bag(partners, p, rng), rng)
+        flip_edge(model, graph, _from_pool(partners, p, rng), child, rng)
+        reverse_edge(model, graph, _from_pool(partners, p, rng), child, rng)
+        exchange_parent(model, graph, child, _from_pool(partners, p, rng), _from_pool(partners, p, rng), rng)
 
 
 @kernel
@@ -135,18 +142,18 @@ def _outcome_moves(model: OutcomeModel, plan: Plan, chain: Chain, halt: np.ndarr
     for _ in range(plan.outcome_steps):
         latent_step(model, state, halt, rng)
         for _ in range(0 if halt[0] else JUMPS):
-            gene = _from_bag(plan.suspects, p, rng)
+            gene = _from_pool(plan.outcome_pool, p, rng)
             if model.free[gene]:
                 removed, added = (gene, NO_GENE) if state.is_parent[gene] else (NO_GENE, gene)
                 jump(model, plan.normal, state, removed, added, rng)
-            gene = _from_bag(plan.suspects, p, rng)
-            other = _from_bag(plan.suspects if rng.random() < 0.5 else plan.partners[gene], p, rng)
+            gene = _from_pool(plan.outcome_pool, p, rng)
+            other = _from_pool(plan.outcome_pool if rng.random() < 0.5 else plan.partners[gene], p, rng)
             if state.is_parent[gene] != state.is_parent[other] and model.free[gene] and model.free[other]:
                 removed, added = (gene, other) if state.is_parent[gene] else (other, gene)
                 jump(model, plan.normal, state, removed, added, rng)
         if not halt[0]:
             stretch(model, state, rng)
-            glide(model, plan.normal, state, rng)
+            hmc_step(model, plan.normal, state, rng)
         tally_parents(chain, 1 / plan.outcome_steps)
 
 
@@ -157,7 +164,7 @@ def _sweep(
     plan: Plan,
     whole: Whole,
     chain: Chain,
-    bench: Bench,
+    workspace: Workspace,
     rng: np.random.Generator,
     halt: np.ndarray,
     first: int,
@@ -168,9 +175,9 @@ def _sweep(
     for sweep in range(first, last):
         if page_is_full(chain, draws):
             return sweep
-        redraw_whole(chain.graph, whole, bench.block_room, plan.whole_tries, rng)
+        redraw_whole(chain.graph, whole, workspace.block_room, plan.whole_tries, rng)
         _edge_moves(genes, plan, chain.graph, halt, rng)
-        _block_moves(genes, plan, chain, bench, halt, rng)
+        _block_moves(genes, plan, chain, workspace, halt, rng)
         _outcome_moves(outcome, plan, chain, halt, rng)
         if (sweep + 1) % thin == 0:
             record(genes, outcome, chain, draws, rng)

@@ -12,7 +12,7 @@ from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.rules import Rules
 from dagprobit.model.scores import GeneModel, draw_family
 from dagprobit.sampling.graph import NO_GENE, Graph, new_graph, score_with, sort_topologically
-from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.history import History
 from dagprobit.sampling.outcome.state import Regression, list_parents, log_density, new_regression
 
 DRAWS_AT_ONCE = 256
@@ -61,7 +61,7 @@ class Sampler(ABC):
         """What `adapt` has learned, to be saved with the run."""
         return {}
 
-    def adapt(self, ledger: Ledger) -> None:  # noqa: B027
+    def adapt(self, history: History) -> None:  # noqa: B027
         """Learn from the run so far. Called each time its length has doubled."""
 
     def advance(self, chain: int, first: int, last: int, thin: int) -> Draws:

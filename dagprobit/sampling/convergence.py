@@ -8,7 +8,7 @@ from arviz_stats.base import array_stats
 
 from dagprobit.errors import listing
 from dagprobit.model.effects import single_effects
-from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.history import History
 
 MIN_CHAINS = 4
 MIN_SWEEPS = 512  # shorter chains can agree by chance, and have had few tries at the rarer moves
@@ -37,14 +37,14 @@ def target_error(precision: float) -> float:
     return min(precision, LOOSEST_PRECISION)
 
 
-def is_judgeable(ledger: Ledger) -> bool:
-    return ledger.sweeps >= MIN_SWEEPS and ledger.chains >= MIN_CHAINS
+def is_judgeable(history: History) -> bool:
+    return history.sweeps >= MIN_SWEEPS and history.chains >= MIN_CHAINS
 
 
-def diagnose(ledger: Ledger, names: list[str], precision: float) -> Diagnostics:
+def diagnose(history: History, names: list[str], precision: float) -> Diagnostics:
     """Judge a run. `names` are the genes and then the outcome."""
-    errors, precision, judgeable = ledger.errors, target_error(precision), is_judgeable(ledger)
-    table = _mixing_table(ledger, names)
+    errors, precision, judgeable = history.errors, target_error(precision), is_judgeable(history)
+    table = _mixing_table(history, names)
     by_gene = np.maximum(errors, errors.T)[:-1, :-1].max(axis=0)
     genes = [names[gene] for gene in np.argsort(-by_gene, kind="stable") if by_gene[gene] > precision]
     failed = table[~table["settled"]]
@@ -53,13 +53,13 @@ def diagnose(ledger: Ledger, names: list[str], precision: float) -> Diagnostics:
     converged = bool(outcome_settled and not genes and failed.empty)
     if converged:
         verdict = [
-            f"Converged: {ledger.chains} independent chains agree, and the largest Monte Carlo error of an edge "
+            f"Converged: {history.chains} independent chains agree, and the largest Monte Carlo error of an edge "
             f"probability is {errors.max():.3f}."
         ]
     else:
         verdict = ["Not converged."]
-        if ledger.chains < MIN_CHAINS:
-            verdict.append(f"It takes {MIN_CHAINS} chains to judge a run, and this one has {ledger.chains}.")
+        if history.chains < MIN_CHAINS:
+            verdict.append(f"It takes {MIN_CHAINS} chains to judge a run, and this one has {history.chains}.")
         elif not judgeable:
             verdict.append("The run is too short to call any part of it settled.")
         if genes:
@@ -86,20 +86,20 @@ def _settled_parts(names: list[str], unsettled: int, outcome_settled: bool, fail
     return parts
 
 
-def _mixing_table(ledger: Ledger, names: list[str]) -> pd.DataFrame:
+def _mixing_table(history: History, names: list[str]) -> pd.DataFrame:
     """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021)."""
-    draws = ledger.draws
+    draws = history.draws
     totals, spreads = single_effects(draws)
     acting = np.flatnonzero((totals != 0).mean(axis=0) >= RARE_EFFECT)
     series = np.vstack([draws.log_posterior, draws.edge_counts, draws.threshold, (totals / spreads)[:, acting].T])
-    series = series.reshape(len(series), ledger.chains, -1)
+    series = series.reshape(len(series), history.chains, -1)
     rhat, ess = np.full((2, len(series)), np.nan)
     constant = np.ptp(series, axis=(1, 2)) == 0
     if series.shape[-1] >= 8:
         rhat[constant], ess[constant] = 1, draws.size
         with np.errstate(all="ignore"):  # chains that never move give 0 / 0
             ess[~constant] = array_stats.ess(series[~constant], method="bulk")
-            if ledger.chains > 1:
+            if history.chains > 1:
                 rhat[~constant] = array_stats.rhat(series[~constant], method="rank")
     return pd.DataFrame(
         {

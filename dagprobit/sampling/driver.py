@@ -139,11 +139,11 @@ class Driver(Generic[Result]):
 
     def _progress(self) -> Progress[Result]:
         run = self.run
-        if run is None or not (ledger := run.closed).segments:
+        if run is None or not (history := run.closed).segments:
             stage = "compiling" if run is None else "sampling"
             return Progress(stage, self.seconds, 0, None, self.precision, None, 0.0, np.zeros((0, 0)), None)
-        error, seconds, trace = float(ledger.errors.max()), self.seconds, ledger.trace()
-        needed = run.settings.iterations or max(ledger.sweeps * (error / self.precision) ** 2, MIN_SWEEPS)
+        error, seconds, trace = float(history.errors.max()), self.seconds, history.trace()
+        needed = run.settings.iterations or max(history.sweeps * (error / self.precision) ** 2, MIN_SWEEPS)
         needed = run.sweeps if run.finished else max(needed, run.sweeps * 1.05 if not run.settings.iterations else 0)
         remaining = seconds * (needed - run.sweeps) / max(run.sweeps - self.first_sweep, 1)
         remaining = max(0.0, min(remaining, self.deadline - time.monotonic()))

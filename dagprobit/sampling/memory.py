@@ -5,20 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from dagprobit.model.probit import OutcomeModel
-from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.coupling import find_coupled_blocks, no_coupled_blocks
+from dagprobit.sampling.history import History
 from dagprobit.sampling.outcome.marginal import quadratic_terms
-from dagprobit.sampling.teams import find_teams, no_teams
 
 MOST_OUTCOME_STEPS = 64
 MOST_EFFORT = 6
 SLOW_SWEEPS = 5  # an edge that takes longer than this to forget its state calls for larger blocks
 ESCALATE_AFTER = 128  # sweeps; until then chains differ because of their starts
+FORMER_NAMES = {"teams": "coupled"}  # in files of format version 1
 
 
 class Memory(NamedTuple):
     probabilities: np.ndarray  # of the edges
     errors: np.ndarray
-    teams: np.ndarray
+    coupled: np.ndarray
     effort: np.ndarray  # one integer: how many steps beyond the usual the large block moves go
     outcome_terms: np.ndarray
     outcome_steps: np.ndarray  # one integer
@@ -29,48 +30,49 @@ def recall(outcome: OutcomeModel, saved: dict[str, np.ndarray]) -> Memory:
     p, samples = outcome.columns.shape
     terms = quadratic_terms(outcome.sign, np.zeros((1, samples)))
     probabilities, errors = np.zeros((2, p + 1, p + 1))
-    blank = Memory(probabilities, errors, no_teams(p), np.array(0), terms, np.array(1))
+    blank = Memory(probabilities, errors, no_coupled_blocks(p), np.array(0), terms, np.array(1))
+    saved = {FORMER_NAMES.get(name, name): values for name, values in saved.items()}
     fitting = {name: saved[name] for name in Memory._fields if name in saved}
     memory = blank._replace(
         **{name: kept for name, kept in fitting.items() if kept.shape == getattr(blank, name).shape}
     )
     return memory._replace(
         probabilities=np.clip(memory.probabilities, 0.0, 1.0),
-        teams=np.clip(memory.teams, 0, p - 1).astype(np.int16),
+        coupled=np.clip(memory.coupled, 0, p - 1).astype(np.int16),
         effort=np.clip(memory.effort, 0, MOST_EFFORT),
         outcome_steps=np.clip(memory.outcome_steps, 1, MOST_OUTCOME_STEPS),
     )
 
 
-def learn(memory: Memory, outcome: OutcomeModel, ledger: Ledger) -> Memory:
+def learn(memory: Memory, outcome: OutcomeModel, history: History) -> Memory:
     """Take in the run so far. The outcome gets more steps while it is the less precise part."""
     # The sweeps that it takes to forget the slowest edge, if its probability were a half.
-    lags = 4 * ledger.errors**2 * ledger.sweeps * ledger.chains
-    gene_lag, outcome_lag = lags[:, :-1].max(), max(lags[:, -1].max(), _scale_lag(ledger))
+    lags = 4 * history.errors**2 * history.sweeps * history.chains
+    gene_lag, outcome_lag = lags[:, :-1].max(), max(lags[:, -1].max(), _scale_lag(history))
     enough = max(gene_lag, 2)
     steps = memory.outcome_steps * (2 if outcome_lag > enough else 0.5 if outcome_lag < enough / 3 else 1)
-    slow = ledger.sweeps >= ESCALATE_AFTER and gene_lag > SLOW_SWEEPS
+    slow = history.sweeps >= ESCALATE_AFTER and gene_lag > SLOW_SWEEPS
     effort = memory.effort + (1 if slow else -1 if gene_lag < SLOW_SWEEPS / 3 else 0)
     return Memory(
-        probabilities=ledger.probabilities,
-        errors=ledger.errors,
-        teams=find_teams(ledger),
+        probabilities=history.probabilities,
+        errors=history.errors,
+        coupled=find_coupled_blocks(history),
         effort=np.clip(effort, 0, MOST_EFFORT),
-        outcome_terms=quadratic_terms(outcome.sign, _predictors(outcome, ledger)),
+        outcome_terms=quadratic_terms(outcome.sign, _predictors(outcome, history)),
         outcome_steps=np.clip(steps, 1, MOST_OUTCOME_STEPS).astype(int),
     )
 
 
-def _scale_lag(ledger: Ledger) -> float:
+def _scale_lag(history: History) -> float:
     """The same for the size of the coefficients, which is slow when the classes separate. It needs less precision."""
-    size = np.abs(ledger.draws.outcome_slopes()).sum(axis=1)
-    batches = [batch.mean() for batch in np.array_split(size, min(4 * ledger.chains, len(size)))]
+    size = np.abs(history.draws.outcome_slopes()).sum(axis=1)
+    batches = [batch.mean() for batch in np.array_split(size, min(4 * history.chains, len(size)))]
     draws = np.var(batches) / max(size.var(), 1e-12) * len(size) / len(batches)
-    return float(max(draws - 2, 0) * ledger.thin / 3)
+    return float(max(draws - 2, 0) * history.thin / 3)
 
 
-def _predictors(outcome: OutcomeModel, ledger: Ledger) -> np.ndarray:
+def _predictors(outcome: OutcomeModel, history: History) -> np.ndarray:
     """Xβ − θ for some of the draws, as draws × samples."""
-    draws = ledger.draws.spaced(min(256, 1_000_000 // len(outcome.sign)))
+    draws = history.draws.spaced(min(256, 1_000_000 // len(outcome.sign)))
     slopes = draws.outcome_slopes()
     return slopes @ outcome.columns + (slopes @ outcome.centre - draws.threshold)[:, None]

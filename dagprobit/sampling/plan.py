@@ -7,10 +7,10 @@ import numpy as np
 
 from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
+from dagprobit.sampling.coupling import share_out
 from dagprobit.sampling.memory import MOST_EFFORT, Memory
 from dagprobit.sampling.moves.whole import MAX_GENES as MAX_WHOLE
 from dagprobit.sampling.outcome.marginal import Approximation, approximate
-from dagprobit.sampling.teams import share_out
 
 # These were tuned for the least CPU time × squared error on the example and on sets of co-expressed genes.
 TABLE_WIDTH = 12
@@ -20,26 +20,26 @@ LARGE_BLOCK = 10
 BLOCKS_PER_GENE = 4.0
 ROUNDS = 16
 WHOLE_TRIES = 8
-BAG = 256
+POOL_SIZE = 256
 
 LARGEST_BLOCK = LARGE_BLOCK + MOST_EFFORT
 OUTCOME_WORK = 5e7  # the most multiplications in one sweep of the outcome, so that a sweep stays short
 
 
 class Plan(NamedTuple):
-    """A bag is an array to pick from uniformly, in which each gene has a share that follows its weight."""
+    """A pool is an array to pick from uniformly, in which each gene has a share that follows its weight."""
 
     ranked: np.ndarray  # [child, j]: its possible parents, the likeliest first
     chance: np.ndarray  # [child, j]: the chance that this one is offered to the block moves
     sure_pairs: np.ndarray  # of genes always offered to each other, so that tables outlast a turn of their edge
-    partners: np.ndarray  # per gene, a bag of the genes that it may be linked to
-    mates: np.ndarray  # per gene, a bag of the genes to put in a block with it
-    seeds: np.ndarray  # a bag of genes for blocks to grow from
-    teams: np.ndarray
-    team_share: np.ndarray  # per size, of the blocks that are taken from teams and not grown
+    partners: np.ndarray  # per gene, a pool of the genes that it may be linked to
+    neighbours: np.ndarray  # per gene, a pool of the genes to put in a block with it
+    seeds: np.ndarray  # a pool of genes for blocks to grow from
+    coupled: np.ndarray
+    coupled_share: np.ndarray  # per size, of the blocks that are coupled ones and not grown
     block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
     whole_tries: int
-    suspects: np.ndarray  # a bag of genes that may be the outcome's parents
+    outcome_pool: np.ndarray  # a pool of genes that may be the outcome's parents
     normal: Approximation
     outcome_steps: int
 
@@ -59,14 +59,14 @@ def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
         ranked=ranked.astype(np.int16),
         chance=np.take_along_axis(chance, ranked, axis=1),
         sure_pairs=np.argwhere(np.triu(sure & sure.T)).copy(),
-        partners=_bags(np.sqrt(link) + 0.5 * likeness),
-        mates=_bags(link + 0.03 * likeness),
+        partners=_pools(np.sqrt(link) + 0.5 * likeness),
+        neighbours=_pools(link + 0.03 * likeness),
         seeds=share_out(doubt + 0.2 * doubt.mean() + 1e-18, 16 * p),
-        teams=memory.teams,
-        team_share=np.where(np.arange(LARGEST_BLOCK + 1) < LARGE_BLOCK, 0.5, 1.0) * memory.teams.any(),
+        coupled=memory.coupled,
+        coupled_share=np.where(np.arange(LARGEST_BLOCK + 1) < LARGE_BLOCK, 0.5, 1.0) * memory.coupled.any(),
         block_sizes=_block_sizes(p, effort) if model.free.any() else np.zeros((1, 0), np.int64),
         whole_tries=WHOLE_TRIES << 2 * min(whole_effort, 3),
-        suspects=share_out(np.sqrt(into_outcome * (1 - into_outcome)) + 0.1 / p, 16 * p).astype(np.int16),
+        outcome_pool=share_out(np.sqrt(into_outcome * (1 - into_outcome)) + 0.1 / p, 16 * p).astype(np.int16),
         normal=approximate(outcome, memory.outcome_terms),
         outcome_steps=max(1, min(int(memory.outcome_steps), int(OUTCOME_WORK / (samples * (p + 500))))),
     )
@@ -99,5 +99,5 @@ def _chances(weights: np.ndarray) -> np.ndarray:
     return chance
 
 
-def _bags(weights: np.ndarray) -> np.ndarray:
-    return np.array([share_out(row, BAG) for row in weights], np.int16)
+def _pools(weights: np.ndarray) -> np.ndarray:
+    return np.array([share_out(row, POOL_SIZE) for row in weights], np.int16)

@@ -1,4 +1,4 @@
-"""A run in progress: chains that advance in step, and the ledger of what they have sampled."""
+"""A run in progress: chains that advance in step, and the history of what they have sampled."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -8,13 +8,13 @@ import numpy as np
 
 from dagprobit.model.draws import Draws, join
 from dagprobit.model.probit import outcome_model
-from dagprobit.model.problem import Problem
 from dagprobit.model.rules import build_rules
 from dagprobit.model.scores import gene_model
+from dagprobit.model.study import Study
 from dagprobit.sampling.auto import AutoSampler
 from dagprobit.sampling.chain import Sampler, Start, dispersed_start
 from dagprobit.sampling.convergence import Diagnostics, diagnose, is_judgeable, target_error
-from dagprobit.sampling.ledger import Ledger, Segment, segment_length
+from dagprobit.sampling.history import History, Segment, segment_length
 from dagprobit.sampling.paper import PaperSampler
 from dagprobit.sampling.settings import Settings
 
@@ -26,29 +26,29 @@ MOST_GENE_DRAWS = 4_000_000  # draws × genes
 class Checkpoint:
     """All that a run has sampled, and all that it needs in order to go on as if it had never stopped."""
 
-    ledger: Ledger
+    history: History
     positions: list[Start]
     memory: dict[str, np.ndarray]
 
 
 class Run:
-    def __init__(self, problem: Problem, settings: Settings, checkpoint: Checkpoint | None = None) -> None:
-        self.problem, self.settings = problem, settings
-        self.sampler = _build_sampler(problem, settings, checkpoint)
-        p = problem.genes.shape[1]
+    def __init__(self, study: Study, settings: Settings, checkpoint: Checkpoint | None = None) -> None:
+        self.study, self.settings = study, settings
+        self.sampler = _build_sampler(study, settings, checkpoint)
+        p = study.genes.shape[1]
         per_segment = min(MOST_DRAWS, MOST_GENE_DRAWS // p) // (16 * settings.chains)
-        self.closed = Ledger(p, draws_per_segment=1 << max(per_segment, 8).bit_length() - 1)  # the whole segments
+        self.closed = History(p, draws_per_segment=1 << max(per_segment, 8).bit_length() - 1)  # the whole segments
         self.open_draws: list[list[Draws]] = [[] for _ in range(settings.chains)]
         self.sweeps = 0
         self.diagnostics: Diagnostics | None = None  # set while the run stands at the point where it converged
         if checkpoint:
-            self._reopen(checkpoint.ledger)
+            self._reopen(checkpoint.history)
 
-    def _reopen(self, ledger: Ledger) -> None:
-        self.closed, self.sweeps = ledger, ledger.sweeps
+    def _reopen(self, history: History) -> None:
+        self.closed, self.sweeps = history, history.sweeps
         if self.sweeps % segment_length(self.sweeps):
-            last = ledger.segments[-1]
-            self.closed = replace(ledger, sweeps=self.sweeps - last.sweeps, segments=ledger.segments[:-1])
+            last = history.segments[-1]
+            self.closed = replace(history, sweeps=self.sweeps - last.sweeps, segments=history.segments[:-1])
             self.open_draws = [[draws] for draws in last.draws]
             for chain, sums in zip(self.sampler.chains, last.sums, strict=True):
                 chain.tally.flat[last.cells] = sums
@@ -78,28 +78,28 @@ class Run:
 
     def _close_segment(self) -> None:
         length = segment_length(self.closed.sweeps)
-        self.closed = ledger = self.closed.extended(self._open_segment())
+        self.closed = history = self.closed.extended(self._open_segment())
         for chain, parts in zip(self.sampler.chains, self.open_draws, strict=True):
             chain.tally.fill(0)
             parts.clear()
         if segment_length(self.sweeps) > length:
-            self.sampler.adapt(ledger)
-        precise = is_judgeable(ledger) and ledger.errors.max() <= target_error(self.settings.precision)
+            self.sampler.adapt(history)
+        precise = is_judgeable(history) and history.errors.max() <= target_error(self.settings.precision)
         if precise and not self.settings.iterations:
-            diagnostics = diagnose(ledger, self.problem.names, self.settings.precision)
+            diagnostics = diagnose(history, self.study.names, self.settings.precision)
             self.diagnostics = diagnostics if diagnostics.converged else None
 
     def checkpoint(self) -> Checkpoint:
-        ledger = self.closed if self.sweeps == self.closed.sweeps else self.closed.extended(self._open_segment())
+        history = self.closed if self.sweeps == self.closed.sweeps else self.closed.extended(self._open_segment())
         positions = [self.sampler.position(chain) for chain in range(self.settings.chains)]
-        return Checkpoint(ledger, positions, self.sampler.learned())
+        return Checkpoint(history, positions, self.sampler.learned())
 
 
-def _build_sampler(problem: Problem, settings: Settings, checkpoint: Checkpoint | None) -> Sampler:
-    rules = build_rules(problem.names, settings.forbidden, settings.required, settings.tiers)
+def _build_sampler(study: Study, settings: Settings, checkpoint: Checkpoint | None) -> Sampler:
+    rules = build_rules(study.names, settings.forbidden, settings.required, settings.tiers)
     is_auto = settings.sampler == "auto"
-    genes = gene_model(problem.levels, settings.prior, rules)
-    outcome = outcome_model(problem.levels, problem.outcome.to_numpy(), settings.prior, rules, centred=is_auto)
+    genes = gene_model(study.levels, settings.prior, rules)
+    outcome = outcome_model(study.levels, study.outcome.to_numpy(), settings.prior, rules, centred=is_auto)
     if checkpoint:
         starts = checkpoint.positions
     else:

@@ -7,7 +7,7 @@ import pytest
 import dagprobit
 from dagprobit.model.draws import Draws
 from dagprobit.sampling.convergence import diagnose
-from dagprobit.sampling.ledger import Ledger, Segment
+from dagprobit.sampling.history import History, Segment
 
 NAMES = ["A", "B", "C", "y"]
 A_TO_B, C_TO_OUTCOME = 1, 11
@@ -15,23 +15,23 @@ A_TO_B, C_TO_OUTCOME = 1, 11
 
 def made_up_run(a_to_b, into_outcome=(0.5,) * 4, threshold=(0,) * 4, sweeps=8192):
     """Independent draws from four chains, each with its own two edge probabilities and mean threshold."""
-    rng, ledger = np.random.default_rng(0), Ledger(genes=3, draws_per_segment=64)
-    while ledger.sweeps < sweeps:
-        length = ledger.next_boundary - ledger.sweeps
-        count, edges = length // ledger.thin, (np.zeros(0, np.int16), np.zeros(0, np.int16), np.zeros(0))
+    rng, history = np.random.default_rng(0), History(genes=3, draws_per_segment=64)
+    while history.sweeps < sweeps:
+        length = history.next_boundary - history.sweeps
+        count, edges = length // history.thin, (np.zeros(0, np.int16), np.zeros(0, np.int16), np.zeros(0))
         draws = tuple(
             Draws(np.zeros(count + 1, int), *edges, np.ones((count, 3)), rng.normal(mean, 1, count), rng.random(count))
             for mean in threshold
         )
         sums = rng.binomial(length, np.transpose([a_to_b, into_outcome])).astype(float)
-        ledger = ledger.extended(Segment(length, np.array([A_TO_B, C_TO_OUTCOME]), sums, draws))
-    return ledger
+        history = history.extended(Segment(length, np.array([A_TO_B, C_TO_OUTCOME]), sums, draws))
+    return history
 
 
 def test_errors_are_those_of_independent_draws():
-    ledger = made_up_run([0.5] * 4)
-    assert ledger.errors[0, 1] == pytest.approx(0.5 / np.sqrt(4 * 7168), rel=0.6)
-    assert diagnose(ledger, NAMES, 0.01).converged
+    history = made_up_run([0.5] * 4)
+    assert history.errors[0, 1] == pytest.approx(0.5 / np.sqrt(4 * 7168), rel=0.6)
+    assert diagnose(history, NAMES, 0.01).converged
 
 
 def test_a_stuck_chain_is_named_with_what_is_settled():

@@ -8,7 +8,7 @@ from scipy import stats
 from dagprobit.model.priors import Prior
 from dagprobit.model.rules import build_rules
 from dagprobit.model.scores import gene_model
-from dagprobit.sampling.auto import new_bench
+from dagprobit.sampling.auto import new_workspace
 from dagprobit.sampling.graph import new_graph, pick, rescore, toggle
 from dagprobit.sampling.moves.block import redraw_block, sum_over_orders
 from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge, turn_covered_edges
@@ -21,9 +21,9 @@ NO_RULES, RULES = ((), ()), (((1, 0), (2, 3), (3, 2)), ((0, 2),))
 
 
 @njit
-def apply_move(move, size, dags, model, graph, bench, whole, ranked, chance, pairs, rng):
+def apply_move(move, size, dags, model, graph, workspace, whole, ranked, chance, pairs, rng):
     """Move each of the DAGs ten times, in place."""
-    tables, block, room = bench.tables, bench.block, bench.block_room
+    tables, block, room = workspace.tables, workspace.block, workspace.block_room
     for dag in dags:
         for u in range(4):
             for v in range(4):
@@ -44,8 +44,8 @@ def apply_move(move, size, dags, model, graph, bench, whole, ranked, chance, pai
                 redraw_whole(graph, whole, room, 1, rng)
             else:
                 for gene in range(4):
-                    draw_candidates(graph, tables, bench.table_room, gene, ranked[gene], chance[gene], rng)
-                    fill_table(model, graph, tables, bench.table_room, gene)
+                    draw_candidates(graph, tables, workspace.table_room, gene, ranked[gene], chance[gene], rng)
+                    fill_table(model, graph, tables, workspace.table_room, gene)
                     tables.is_plain[gene] &= move != WIDE_BLOCK
                     block.members[gene] = (u + gene) % 4 ^ v
                 sum_over_orders(graph, tables, block, room, size)
@@ -67,7 +67,7 @@ def assert_keeps_posterior(move, rules, size=4, width=3, draws=40_000):
     ranked = np.argsort(-chance, axis=1)
     after, offer = before.copy(), (ranked, np.take_along_axis(chance, ranked, 1))
     pairs = np.argwhere(np.triu(model.free & model.free.T)).copy()
-    apply_move(move, size, after, model, graph, new_bench(4, width), whole, *offer, pairs, rng)
+    apply_move(move, size, after, model, graph, new_workspace(4, width), whole, *offer, pairs, rng)
 
     number = {dag.tobytes(): i for i, dag in enumerate(all_dags(4))}
     counts = np.bincount([number[dag.tobytes()] for dag in after], minlength=len(exact))  # a cycle is a KeyError

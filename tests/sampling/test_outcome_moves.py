@@ -11,11 +11,11 @@ from dagprobit.model.probit import outcome_model
 from dagprobit.model.rules import build_rules
 from dagprobit.sampling.graph import NO_GENE, pick
 from dagprobit.sampling.outcome.latent import latent_step
-from dagprobit.sampling.outcome.marginal import approximate, glide, jump, quadratic_terms, stretch
+from dagprobit.sampling.outcome.marginal import approximate, hmc_step, jump, quadratic_terms, stretch
 from dagprobit.sampling.outcome.state import new_regression, refresh_density
 from tests.oracles import outcome_grid, standardized, weak_data
 
-LATENT, FLIP, EXCHANGE, GLIDE, STRETCH = range(5)
+LATENT, FLIP, EXCHANGE, HMC, STRETCH = range(5)
 
 
 @njit
@@ -29,8 +29,8 @@ def apply_move(move, points, model, normal, state, halt, rng):
             gene = pick(2, rng)
             if move == LATENT:
                 latent_step(model, state, halt, rng)
-            elif move == GLIDE:
-                glide(model, normal, state, rng)
+            elif move == HMC:
+                hmc_step(model, normal, state, rng)
             elif move == STRETCH:
                 stretch(model, state, rng)
             elif move == FLIP or state.is_parent[0] != state.is_parent[1]:
@@ -53,7 +53,7 @@ def features(points):
     return np.column_stack([points[:, :2] != 0, points, points**2, points[:, 0] * points[:, 1]])
 
 
-@pytest.mark.parametrize("move", [LATENT, FLIP, EXCHANGE, GLIDE, STRETCH])
+@pytest.mark.parametrize("move", [LATENT, FLIP, EXCHANGE, HMC, STRETCH])
 def test_move_keeps_the_posterior(move):
     (levels, events, grid), rng, draws = case(), np.random.default_rng(move), 40_000
     cells, mass = grid[[0, 1, "threshold"]].to_numpy(), grid["mass"].to_numpy()

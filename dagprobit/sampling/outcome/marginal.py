@@ -16,7 +16,7 @@ from dagprobit.model.probit import LOG_ROOT_TWO_PI, OutcomeModel, log_normal_cdf
 from dagprobit.sampling.graph import accepts
 from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, log_density
 
-# For `glide`, in the approximation's standard deviations.
+# For `hmc_step`, in the approximation's standard deviations.
 SHORTEST_STEP, STEP_RANGE = 0.15, 8.0
 TRAVEL = 4.0
 MOST_LEAPS = 16
@@ -126,7 +126,7 @@ def jump(
 
 
 @kernel
-def _push(model: OutcomeModel, state: Regression, size: int, time: float) -> None:
+def _kick(model: OutcomeModel, state: Regression, size: int, time: float) -> None:
     """Add the log posterior's gradient × `time` to the momentum in `values`, in the approximation's coordinates."""
     force, slopes, samples = state.direction, state.latent, len(model.sign)
     predict(model, state.parents, size - 1, state.point[1:], state.predictor)
@@ -143,7 +143,7 @@ def _push(model: OutcomeModel, state: Regression, size: int, time: float) -> Non
 
 
 @kernel
-def glide(model: OutcomeModel, normal: Approximation, state: Regression, rng: np.random.Generator) -> None:
+def hmc_step(model: OutcomeModel, normal: Approximation, state: Regression, rng: np.random.Generator) -> None:
     """Hamiltonian Monte Carlo for all parameters, with the approximation as the mass matrix.
 
     The step is random, because separated classes put walls into the posterior that only a short step turns at.
@@ -156,7 +156,7 @@ def glide(model: OutcomeModel, normal: Approximation, state: Regression, rng: np
     energy, step = 0.5 * dot(momentum, momentum, size), SHORTEST_STEP * STEP_RANGE ** rng.random()
     leaps = 1 + min(int(rng.random() * TRAVEL / step), MOST_LEAPS)
     for leap in range(leaps + 1):
-        _push(model, state, size, step if 0 < leap < leaps else step / 2)
+        _kick(model, state, size, step if 0 < leap < leaps else step / 2)
         if leap < leaps:
             copy(momentum, state.direction, size)
             solve_upper(state.factor, size, state.direction)

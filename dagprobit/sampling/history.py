@@ -36,7 +36,7 @@ def _warm_up(sweeps: int) -> int:
 
 
 @dataclass(frozen=True)
-class Ledger:
+class History:
     """The segments after warm-up. Only the last may be short."""
 
     genes: int
@@ -53,13 +53,13 @@ class Ledger:
         length = segment_length(self.sweeps)
         return (self.sweeps // length + 1) * length
 
-    def extended(self, segment: Segment) -> "Ledger":
-        """The ledger with one more segment. It must itself end on a boundary."""
+    def extended(self, segment: Segment) -> "History":
+        """The history with one more segment. It must itself end on a boundary."""
         sweeps, length = self.sweeps + segment.sweeps, segment_length(self.sweeps)
         segments = [*self.segments, segment][(_warm_up(sweeps) - _warm_up(self.sweeps)) // length :]
         if segment_length(sweeps) > length:
             segments = [self._merged(*segments[i : i + 2]) for i in range(0, len(segments), 2)]
-        return Ledger(self.genes, self.draws_per_segment, sweeps, tuple(segments))
+        return History(self.genes, self.draws_per_segment, sweeps, tuple(segments))
 
     def _merged(self, first: Segment, second: Segment) -> Segment:
         cells, sums = _aligned((first, second))

@@ -7,27 +7,27 @@ make the whole change in one move.
 
 import numpy as np
 
-from dagprobit.sampling.ledger import Ledger
+from dagprobit.sampling.history import History
 
-TEAM_SIZE = 20
+COUPLED_SIZE = 20
 DRAWS_USED = 2048
 RARE = 0.01
 
 
-def no_teams(genes: int) -> np.ndarray:
-    return np.zeros((max(64, genes), min(TEAM_SIZE, genes)), np.int16)
+def no_coupled_blocks(genes: int) -> np.ndarray:
+    return np.zeros((max(64, genes), min(COUPLED_SIZE, genes)), np.int16)
 
 
-def find_teams(ledger: Ledger) -> np.ndarray:
-    """Teams × members, each team's most involved genes first. Edges have teams in proportion to their squared error."""
-    p = ledger.genes
-    edges, errors = ledger.probabilities[:p, :p], ledger.errors[:p, :p]
-    teams = no_teams(p)
+def find_coupled_blocks(history: History) -> np.ndarray:
+    """Blocks × genes, the most involved first. Edges have blocks in proportion to their squared error."""
+    p = history.genes
+    edges, errors = history.probabilities[:p, :p], history.errors[:p, :p]
+    blocks = no_coupled_blocks(p)
     child, parent = np.nonzero((edges.T > RARE) & (edges.T < 1 - RARE))
     if not len(child):
-        return teams
-    present = _presence(ledger, parent, child)
-    leads, copies = np.unique(share_out(errors[parent, child] ** 2 + 1e-18, len(teams)), return_inverse=True)
+        return blocks
+    present = _presence(history, parent, child)
+    leads, copies = np.unique(share_out(errors[parent, child] ** 2 + 1e-18, len(blocks)), return_inverse=True)
     count, mean = len(present), present.mean(axis=0, dtype=float)
     covariance = (present[:, leads].T @ present) / count - np.outer(mean[leads], mean)
     variance = mean * (1 - mean) + 1 / count
@@ -36,22 +36,22 @@ def find_teams(ledger: Ledger) -> np.ndarray:
     involvement = np.full((len(leads), p), 1e-3)
     children, firsts = np.unique(child, return_index=True)
     involvement[:, children] += np.add.reduceat(shifts, firsts, axis=1)
-    # Chains that are stuck differ in unrelated places too, so a team grows along links only.
+    # Chains that are stuck differ in unrelated places too, so a block grows along links only.
     link, rows = edges + edges.T + 1e-4, np.arange(len(leads))
     member, attachment, grown = child[leads], np.zeros_like(involvement), []
-    for _ in range(teams.shape[1]):
+    for _ in range(blocks.shape[1]):
         grown.append(member)
         involvement[rows, member] = -1
         attachment += link[member]
         member = np.argmax(involvement * np.sqrt(np.minimum(attachment, 1)), axis=1)
-    teams[:] = np.transpose(grown)[copies]
-    return teams
+    blocks[:] = np.transpose(grown)[copies]
+    return blocks
 
 
-def _presence(ledger: Ledger, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
+def _presence(history: History, parent: np.ndarray, child: np.ndarray) -> np.ndarray:
     """Draws × the edges given, as 0 and 1."""
-    draws = ledger.draws.spaced(DRAWS_USED)
-    column = np.full((ledger.genes + 1,) * 2, len(parent))
+    draws = history.draws.spaced(DRAWS_USED)
+    column = np.full((history.genes + 1,) * 2, len(parent))
     column[parent, child] = np.arange(len(parent))
     present = np.zeros((draws.size, len(parent) + 1), np.float32)
     present[draws.edge_draws, column[draws.parent, draws.child]] = 1
