@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from dagprobit import aliases
 from dagprobit.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from dagprobit.data import Dataset, read
     from dagprobit.fitting import fit, resume
     from dagprobit.posterior import Posterior, load
+
+aliases.install()
 
 __version__ = "0.1.0"
 __all__ = [

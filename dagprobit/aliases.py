@@ -1,0 +1,98 @@
+"""The names, import paths and commands of earlier releases, and what each stands for.
+
+Only programs written against a release use these. Nothing is imported until one of them is asked for.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+# All paths are below `dagprobit`. A module that was split has several homes, which are searched in order.
+MODULES: dict[str, str | tuple[str, ...]] = {
+    "data.cells": "data.parsing.cells",
+    "data.cleaning": "data.preparation.cleaning",
+    "data.genes": "data.preparation.genes",
+    "data.grid": "data.parsing.grid",
+    "data.header": "data.parsing.header",
+    "data.matching": "data.preparation.matching",
+    "data.matrix": "data.formats.matrix",
+    "data.outcome": "data.preparation.outcome",
+    "data.preparing": "data.preparation.preparing",
+    "data.roles": "data.parsing.roles",
+    "data.sample_sheet": "data.preparation.sample_sheet",
+    "data.source": "data.parsing.source",
+    "data.tables": "data.formats.tables",
+    "data.text": "data.parsing.text",
+    "data.transforms": "data.preparation.transforms",
+    "data.vocabulary": "data.parsing.vocabulary",
+}
+
+# By the module's released path, whether or not that has moved: {released name: "module:name"}.
+NAMES: dict[str, dict[str, str]] = {}
+
+COMMANDS: dict[str, str] = {}
+
+_PREFIX = "dagprobit."
+
+
+def _homes(path: str) -> tuple[str, ...]:
+    homes = MODULES.get(path, ())
+    return (homes,) if isinstance(homes, str) else homes
+
+
+def _add_names(module: ModuleType, path: str) -> None:
+    own_lookup = vars(module).get("__getattr__")
+
+    def look_up(name: str) -> Any:
+        if name in NAMES.get(path, ()):
+            home, _, present_name = NAMES[path][name].partition(":")
+            return getattr(import_module(_PREFIX + home), present_name)
+        for home in () if name.startswith("__") else _homes(path):
+            if hasattr(found := import_module(_PREFIX + home), name):
+                return getattr(found, name)
+        if own_lookup:
+            return own_lookup(name)
+        raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
+
+    vars(module)["__getattr__"] = look_up
+
+
+class _Moved:
+    """Loads a module that has no file."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        path = module.__name__.removeprefix(_PREFIX)
+        if isinstance(home := MODULES[path], str) and path not in NAMES:
+            sys.modules[module.__name__] = import_module(_PREFIX + home)  # itself, so that patching it takes effect
+        else:
+            _add_names(module, path)
+
+
+class _WithOldNames(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _add_names(module, module.__name__.removeprefix(_PREFIX))
+
+
+class _Finder:
+    def find_spec(self, name: str, folders: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        if not name.startswith(_PREFIX):
+            return None
+        if (path := name.removeprefix(_PREFIX)) in MODULES:
+            loader: Any = _Moved()
+            return ModuleSpec(name, loader, is_package=any(other.startswith(f"{path}.") for other in MODULES))
+        if path in NAMES and (spec := PathFinder.find_spec(name, folders)) and spec.origin:
+            spec.loader = _WithOldNames(name, spec.origin)
+            return spec
+        return None
+
+
+def install() -> None:
+    """First in line: what is left of a moved package, such as its __pycache__, would otherwise be found instead."""
+    sys.meta_path.insert(0, _Finder())
