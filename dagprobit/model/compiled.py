@@ -1,16 +1,13 @@
-"""The decorators that compile this package's kernels, and the place where their machine code is cached."""
+"""The decorators that compile this package's kernels."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
-from platformdirs import user_cache_path
+
+from dagprobit.model.code_cache import CodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,39 +16,23 @@ int64: Callable[[Any], Any] = np.int64
 unsigned: Callable[[Any], Any] = np.uint64
 
 
-def _cache_folder() -> str:
-    """A folder of the user's, named after the kernels' sources.
-
-    numba notices a change to a kernel's own file, but not to a kernel that it calls, so an upgrade could otherwise
-    run old code. The user's folder is also writable where the installation is not.
-    """
-    package = Path(__file__).parent.parent
-    sources = sorted(path for part in ("model", "sampling") for path in (package / part).rglob("*.py"))
-    digest = hashlib.sha256(b"".join(text for text in map(Path.read_bytes, sources) if b"model.compiled" in text))
-    digest.update(Path(__file__).read_bytes())
-    base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("dagprobit")
-    return str(Path(base, digest.hexdigest()[:16]))
-
-
-_CACHE_FOLDER = _cache_folder()
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}  # lets loops vectorise, and keeps infinities and NaN
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    compiler: Any = partial(numba.njit, nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True)
-    config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
-    try:
-        return compiler(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written: compile in every process
-        return compiler(**options)(function)
-    finally:
-        config.CACHE_DIR = users_folder
+_OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls. It may allocate arrays."""
-    return _compile(function, _nrt=True)
+    """Compile a function that Python calls, once for all processes. It may allocate arrays."""
+    dispatcher: Any = numba.njit(nogil=True, _nrt=True, **_OPTIONS)(function)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT is set
+        return function
+    cache, compile_for = CodeCache(function), dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        with cache.turn():
+            return compile_for(signature)
+
+    dispatcher._cache, dispatcher.compile = cache, compile_in_turn
+    return dispatcher
 
 
 def kernel(function: Function, forceinline: bool = False) -> Function:
@@ -60,8 +41,8 @@ def kernel(function: Function, forceinline: bool = False) -> Function:
     Without allocation there is no reference counting, which would cost more than a small kernel's work, and make
     threads wait for each other on the arrays that they share. Called from Python, the function runs uncompiled.
     """
-    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": forceinline}
-    return register_jitable(_nrt=False, **options)(function)
+    vars(function)["forceinline"] = forceinline  # for the cache to see
+    return register_jitable(_nrt=False, forceinline=forceinline, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
