@@ -14,7 +14,7 @@ from typing import Any
 MODULES: dict[str, str | tuple[str, ...]] = {
     "data.cells": "data.parsing.cells",
     "data.cleaning": "data.preparation.cleaning",
-    "data.genes": "data.preparation.genes",
+    "data.genes": ("data.preparation.genes", "symbols.matching"),
     "data.grid": "data.parsing.grid",
     "data.header": "data.parsing.header",
     "data.matching": "data.preparation.matching",

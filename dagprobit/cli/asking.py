@@ -14,11 +14,11 @@ from dagprobit.analysis.records import Record
 from dagprobit.cli import console, results
 from dagprobit.cli.kept import Kept
 from dagprobit.cli.progress import termination
-from dagprobit.data.preparation.genes import match_genes
 from dagprobit.errors import InputError
 from dagprobit.executors import open_executor
 from dagprobit.files import replacing
 from dagprobit.posterior.sentences import convergence_warning
+from dagprobit.symbols import match_genes
 
 Result = TypeVar("Result", Sensitivity, ModelFit)
 

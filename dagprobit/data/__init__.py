@@ -20,11 +20,12 @@ from dagprobit.data.decisions import OPTIONS, AmbiguousInput, Decision, parse_ov
 from dagprobit.data.formats.tables import read_table
 from dagprobit.data.parsing.source import MAX_BYTES, MAX_VALUES, Source
 from dagprobit.data.preparation.cleaning import MISSING_RULES
-from dagprobit.data.preparation.genes import DUPLICATE_RULES, GeneMatch, split_gene_list
+from dagprobit.data.preparation.genes import DUPLICATE_RULES
 from dagprobit.data.preparation.outcome import OutcomeCandidate, suggest_event
 from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MAX_SAMPLES
 from dagprobit.data.preparation.transforms import TRANSFORMS
 from dagprobit.data.reading import read
+from dagprobit.symbols import GeneMatch, split_gene_list
 
 __all__ = [
     "DEFAULT_TOP",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from dagprobit.data.preparation.outcome import (
 )
 from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, Preparation
 from dagprobit.errors import InputError, listing, with_near_miss
+from dagprobit.symbols import GeneMatch, Labels, labels_for, match_genes
 
 
 @dataclass(eq=False, repr=False)
@@ -62,6 +64,13 @@ class Dataset:
         """The key of `TRANSFORMS` that `transform="auto"` takes, and a sentence that says why."""
         return transforms.suggest(self.expression.to_numpy())
 
+    @cached_property
+    def labels(self) -> Labels:
+        """The symbol of each gene that goes by an id: from a column beside the ids, else from HGNC's table."""
+        labels = labels_for(self.gene_names, naming.symbols_beside(self.gene_names, self.features))
+        copies = zip(self.expression.columns, self.gene_names, strict=True)
+        return Labels({column: labels[name] for column, name in copies if name in labels})
+
     def symbol_columns(self) -> list[str]:
         """The columns of `features` that `symbols=` could name, the likeliest first."""
         return naming.symbol_columns(self.features)
@@ -72,9 +81,10 @@ class Dataset:
         symbols: str | None = None,
         probe_map: Source | None = None,
         duplicates: str = "highest_mean",
-    ) -> naming.GeneMatch:
+    ) -> GeneMatch:
         """Hold a pasted list against the names that `prepare` would use with the same arguments."""
-        return naming.match_genes(genes, list(naming.group_rows(self._names(symbols, probe_map)[0], duplicates)))
+        names = self._names(symbols, probe_map)[0]
+        return match_genes(genes, list(naming.group_rows(names, duplicates)), self.labels, several=True)
 
     def prepare(
         self,
@@ -107,7 +117,7 @@ class Dataset:
         transform, missing, duplicates: keys of `TRANSFORMS` (or "auto"), `MISSING_RULES` and `DUPLICATE_RULES`.
 
         `genes.attrs["dagprobit"]` records `source`, `samples_source`, `read` and `prepare` (the keyword arguments that
-        repeat both calls, files by name), `steps`, `warnings`, `event`, `control` and `log_base`.
+        repeat both calls, files by name), `steps`, `warnings`, `event`, `control`, `labels` and `log_base`.
         """
         _check_choice_of_genes(top, genes)
         names, renaming = self._names(symbols, probe_map)
@@ -133,7 +143,7 @@ class Dataset:
         work.steps += renaming
         chosen = list(work.groups)
         if genes is not None:
-            chosen = work.listed(genes, dict(zip(self.gene_names, names, strict=True)) if renaming else {})
+            chosen = work.listed(genes, dict(zip(self.gene_names, names, strict=True)) if renaming else {}, self.labels)
         elif top is None and len(chosen) > MOST_GENES_TAKEN_WHOLE:
             top = DEFAULT_TOP
             work.steps.append(f"No genes were chosen, so the default applies: the {top} most variable.")
@@ -171,6 +181,7 @@ class Dataset:
             "warnings": self.warnings + work.warnings,
             "event": coding.event,
             "control": coding.control,
+            "labels": Labels({name: self.labels[name] for name in table.columns if name in self.labels}),
             "log_base": 2 if logged else None,
         }
         return table, coded

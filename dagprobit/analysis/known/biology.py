@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dagprobit.data.names import counted
-from dagprobit.data.preparation.genes import match_genes
 from dagprobit.errors import InputError, listing
 from dagprobit.model.rules import Edge, build_rules
+from dagprobit.symbols import match_genes
 
 ANY = "*"
 KINDS = {

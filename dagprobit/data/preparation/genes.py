@@ -1,16 +1,14 @@
-"""Gene names: pasted lists, probes and their symbols, and several rows for one gene."""
+"""Gene names: probes and their symbols, and several rows for one gene."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from dagprobit.data.names import looks_like_date, make_unique
 from dagprobit.errors import InputError, listing, with_near_miss
+from dagprobit.symbols.catalogue import meaning_of
 
 DUPLICATE_RULES = {
     "highest_mean": "Keep the row with the highest mean",
@@ -21,64 +19,8 @@ DUPLICATE_RULES = {
 }
 
 _SYMBOL_HEADER = re.compile(r"symbol|hugo|hgnc|gene.?names?$|^genes?$|^feature.?name$", re.IGNORECASE)
-_MOST_SUGGESTIONS = 25  # each one scans every name
-
-
-@dataclass(frozen=True)
-class GeneMatch:
-    """A pasted list held against the data."""
-
-    found: list[str]
-    """The data's own spelling, in the list's order, once each."""
-    unknown: dict[str, list[str]]
-    """Each name that is not in the data, with up to three that were perhaps meant."""
-
-    def complaint(self) -> str:
-        described = (
-            f"'{name}' (did you mean {' or '.join(map(repr, close))}?)" if close else f"'{name}'"
-            for name, close in self.unknown.items()
-        )
-        return f"These genes are not in the data: {listing(described, 12)}."
-
-
-def split_gene_list(text: str, known: Iterable[str] = ()) -> list[str]:
-    """Names from pasted text, at any usual separator. A `known` name stays whole although it holds one."""
-    whole = {name.casefold() for name in known}
-
-    def split(piece: str, separators: Sequence[str]) -> list[str]:
-        piece = piece.strip()
-        if piece.casefold() not in whole and not (separators and re.search("|".join(separators), piece)):
-            piece = piece.strip("\"'“”‘’[]\ufeff")
-        if piece.casefold() in whole or not separators:
-            return [piece] if piece else []
-        return [name for part in re.split(separators[0], piece) for name in split(part, separators[1:])]
-
-    return list(dict.fromkeys(split(text, (r"[\r\n\t]", "[,;]", r"\s", "[|/]"))))
-
-
-def _loose(name: str) -> str:
-    """What is left of a name after R's rewriting, a change of case, and the loss of an Ensembl version."""
-    return re.sub(r"[\W_]", "", re.sub(r"^(ens[a-z]*\d{6,})\.\d+$", r"\1", name.casefold()))
-
-
-def match_genes(wanted: str | Iterable[str], known: Sequence[str]) -> GeneMatch:
-    names = split_gene_list(wanted, known) if isinstance(wanted, str) else [str(name).strip() for name in wanted]
-    exact, folded, loose = set(known), defaultdict(list), defaultdict(list)
-    for name in dict.fromkeys(known):
-        folded[name.casefold()].append(name)
-        for part in {name, *name.split("|")}:  # TCGA writes TP53|7157
-            loose[_loose(part)].append(name)
-    found: list[str] = []
-    unknown: dict[str, list[str]] = {}
-    for name in names:
-        alike = [name] if name in exact else folded.get(name.casefold()) or loose.get(_loose(name), [])
-        if len(alike) == 1:
-            found += alike
-            continue
-        if not alike and len(unknown) < _MOST_SUGGESTIONS:
-            alike = [folded[close][0] for close in get_close_matches(name.casefold(), list(folded), cutoff=0.7)]
-        unknown[name] = alike[:3]
-    return GeneMatch(list(dict.fromkeys(found)), unknown)
+_NO_SYMBOL = ("", "-", "---", "?", "NA", "na")
+_VERSION = re.compile(r"^([A-Za-z]{1,8}_?\d{5,})\.\d+$")
 
 
 def symbol_columns(table: pd.DataFrame) -> list[str]:
@@ -96,8 +38,8 @@ def symbols_in(features: pd.DataFrame, column: str) -> pd.Series:
 
 def symbols_from_table(table: pd.DataFrame, ids: Sequence[str], column: str | None) -> pd.Series:
     """The symbol of each id. The table's column of ids is the one that holds most of them."""
-    present = set(ids)
-    shared = {name: len(present.intersection(table[name])) for name in table}
+    present = set(map(_plain_id, ids))
+    shared = {name: len(present.intersection(map(_plain_id, table[name]))) for name in table}
     key = max(shared, key=shared.__getitem__)
     if shared[key] == 0 or table.shape[1] < 2:
         raise InputError(
@@ -110,13 +52,45 @@ def symbols_from_table(table: pd.DataFrame, ids: Sequence[str], column: str | No
         if others.shape[1] > 1 and not _SYMBOL_HEADER.search(column):
             raise InputError(f"Say which column of the probe table holds the symbols: {listing(others, 12)}.")
     pairs = pd.DataFrame({"id": table[key], "symbol": symbols_in(others, column)}).query("symbol != ''")
-    return pairs.drop_duplicates("id").set_index("id")["symbol"].reindex(ids).rename(column)
+    backwards = list(zip(pairs["id"], pairs["symbol"], strict=True))[::-1]  # so that the first of equal ids wins
+    exact, plain = dict(backwards), {_plain_id(id_): symbol for id_, symbol in backwards}
+    return pd.Series([exact.get(id_) or plain.get(_plain_id(id_)) for id_ in ids], list(ids), object, column)
+
+
+def _plain_id(name: str) -> str:
+    """Without a version, as in ENSG00000141510.18, and without what R changes in a column's name."""
+    return _VERSION.sub(r"\1", name).replace("-", ".").removeprefix("X" * name[1:2].isdigit()).casefold()
 
 
 def rename(ids: Sequence[str], symbols: pd.Series) -> list[str]:
     """A probe takes its symbol, the first if it lists several; without one it keeps its id."""
     firsts = ("" if pd.isna(symbol) else str(symbol).split("///")[0].strip() for symbol in symbols)
-    return [name if symbol in ("", "---", "NA", "na") else symbol for name, symbol in zip(ids, firsts, strict=True)]
+    return [name if symbol in _NO_SYMBOL else symbol for name, symbol in zip(ids, firsts, strict=True)]
+
+
+def symbols_beside(ids: Sequence[str], features: pd.DataFrame) -> dict[str, str]:
+    """Symbols by id, from a column that is called so or that holds them, as GCT's Description may. Often there is none."""
+    step = 1 + len(ids) // 200
+
+    def share_of_symbols(names: Sequence[str]) -> float:
+        return np.mean([name[0].isalpha() and _is_symbol(name) for name in names] or [0]).item()
+
+    columns = symbol_columns(features)[:30]
+    if not columns or share_of_symbols([name for name in ids[::step] if name]) > 0.5:
+        return {}
+    for column in columns:
+        some = rename([""] * len(ids[::step]), features[column].iloc[::step])
+        some = [symbol for symbol in some if symbol]
+        is_called_so = _SYMBOL_HEADER.search(column) and np.mean([" " not in symbol for symbol in some] or [0]) > 0.8
+        if is_called_so or (len(set(some)) > len(some) / 3 and share_of_symbols(some) > 0.5):
+            symbols = (re.split("[;,]", symbol)[0] for symbol in rename(ids, features[column]))
+            pairs = zip(ids, symbols, strict=True)
+            return {id_: symbol for id_, symbol in pairs if symbol not in (id_, "") and not looks_like_date(symbol)}
+    return {}
+
+
+def _is_symbol(name: str) -> bool:
+    return not name.startswith("ENS") and bool(meaning_of(name, numbers=False).genes)
 
 
 def group_rows(names: Sequence[str], rule: str) -> dict[str, list[int]]:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from dagprobit.data.names import counted
 from dagprobit.data.preparation import cleaning, tissue, transforms
-from dagprobit.data.preparation.genes import DUPLICATE_RULES, match_genes, merge_rows
+from dagprobit.data.preparation.genes import DUPLICATE_RULES, merge_rows
 from dagprobit.data.preparation.outcome import Coding, known_levels, labels_of
 from dagprobit.errors import InputError, listing, with_near_miss
+from dagprobit.symbols import match_genes
 
 MAX_GENES = 2_000
 MAX_SAMPLES = 50_000
@@ -98,8 +99,8 @@ class Preparation:
     def _libraries(self, transform: str) -> np.ndarray | None:
         return transforms.library_sizes(self.values)[self.rows] if transform == "log_cpm" else None
 
-    def listed(self, genes: str | Iterable[str], aliases: Mapping[str, str]) -> list[str]:
-        match = match_genes(genes, list(self.groups))
+    def listed(self, genes: str | Iterable[str], aliases: Mapping[str, str], labels: Mapping[str, str]) -> list[str]:
+        match = match_genes(genes, list(self.groups), labels, several=True)
         if match.unknown:
             probes = [f"{name} is now {aliases[name]}" for name in match.unknown if name in aliases]
             hint = f" Probes go by their symbols here: {listing(probes, 3)}." if probes else ""
@@ -107,6 +108,12 @@ class Preparation:
         if not match.found:
             raise InputError("The list of genes is empty. Name some genes, or ask for the most variable ones.")
         self.steps.append(f"Took the {counted(len(match.found), 'listed gene')}.")
+        if others := [
+            f"{typed} as {' and '.join(rows)}"
+            for typed, rows in match.meaning.items()
+            if [typed.casefold()] != [row.casefold() for row in rows]
+        ]:
+            self.steps.append(f"Found under another name: {listing(others)}.")
         return match.found
 
     def most_variable(self, names: list[str], top: int) -> list[str]:
