@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test quick lint
 
 run: $(VENV)/.run
 	$(BIN)/dagprobit app $(ARGS)
@@ -10,9 +10,13 @@ run: $(VENV)/.run
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
+quick: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --ignore tests/browser -m 'not slow' $(ARGS)
+
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 $(BIN)/python:

@@ -1,6 +1,6 @@
 """From data to a posterior."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -9,11 +9,11 @@ from threadpoolctl import ThreadpoolController
 
 from dagprobit.errors import InputError, named
 from dagprobit.model.rules import Edge
-from dagprobit.model.study import Study, check_sampler, checked_study
+from dagprobit.model.study import STUDY_KEYWORDS, Study, check_sampler, checked_study
 from dagprobit.posterior import Posterior
 from dagprobit.sampling.driver import Driver, Progress
 from dagprobit.sampling.run import Run
-from dagprobit.sampling.settings import Settings, checked_settings
+from dagprobit.sampling.settings import SETTINGS, Settings, checked_settings
 
 Callback = Callable[[Progress[Posterior]], Any]
 _THREAD_POOLS = ThreadpoolController()
@@ -77,37 +77,18 @@ def fit(
 
     Ctrl-C also stops the run. A stopped run returns its draws so far, and `resume` continues it.
     """
-    study = checked_study(
-        genes,
-        outcome,
-        bool(standardize),
-        covariates=covariates,
-        time=time,
-        horizon=horizon,
-        time_unit=time_unit,
-        measure=measure,
-        outcome_is=outcome_is,
-        targets=targets,
-    )
-    settings = checked_settings(
-        *study.genes.shape,
-        edge_prior=edge_prior,
-        expected_edges=expected_edges,
-        a=a,
-        g=g,
-        seed=seed,
-        precision=precision,
-        max_seconds=max_seconds,
-        standardize=standardize,
-        sampler=sampler,
-        iterations=iterations,
-        max_edges=max_edges,
-        chains=chains,
-        forbidden=forbidden,
-        required=required,
-        tiers=tiers,
-    )
+    given = dict(locals())
+    study, settings = checked_inputs(genes, outcome, {name: given[name] for name in (*STUDY_KEYWORDS, *SETTINGS)})
     return _sample(study, settings, None, progress, threads)
+
+
+def checked_inputs(genes: Any, outcome: Any, keywords: Mapping[str, Any]) -> tuple[Study, Settings]:
+    """The study and the settings that these keyword arguments of `fit` stand for."""
+    of_study = {name: value for name, value in keywords.items() if name in STUDY_KEYWORDS}
+    of_settings = {name: value for name, value in keywords.items() if name not in of_study}
+    standardize = keywords.get("standardize")
+    study = checked_study(genes, outcome, standardize is None or bool(standardize), **of_study)
+    return study, checked_settings(*study.genes.shape, **of_settings)
 
 
 def resume(

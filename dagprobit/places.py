@@ -4,10 +4,11 @@ import shlex
 from collections.abc import Mapping
 
 from dagprobit.errors import InputError
+from dagprobit.sampling.settings import SETTINGS
 
 # Flags that are not simply their keyword with dashes.
 FLAGS = {"forbidden": "--forbid", "required": "--require", "tiers": "--tier"}
-# The labels of controls. Any other keyword stands for a control of its own name.
+# The labels of controls that are no settings. Any other keyword stands for a control of its own name.
 CONTROLS = {
     "samples": "Sample sheet",
     "outcome": "Outcome column",
@@ -27,6 +28,8 @@ def flag(keyword: str) -> str:
 
 
 def control(keyword: str) -> str:
+    if keyword in SETTINGS:
+        return SETTINGS[keyword].label
     return CONTROLS.get(keyword, keyword.replace("_", " ").capitalize())
 
 
@@ -46,6 +49,8 @@ def on_page(error: InputError, labels: Mapping[str, str] | None = None) -> str:
         label = f"“{(labels or {}).get(keyword) or control(keyword)}”"
         if value is None:
             return label
+        if keyword in SETTINGS:
+            value = SETTINGS[keyword].choices.get(value, value)
         return {"True": f"{label} switched on", "False": f"{label} switched off"}.get(
             value, f"{label} set to “{value}”"
         )

@@ -18,9 +18,7 @@ FORMAT_VERSION = 1
 
 def fingerprint(posterior: Posterior) -> str:
     """Of the data, the prior and the rules: all that decides the posterior, and nothing of how it was sampled."""
-    settings = posterior.settings
-    model = [settings.prior, settings.standardize, settings.max_edges, settings.forbidden, settings.required]
-    digest = hashlib.sha256(json.dumps([posterior.problem.names, *model, settings.tiers]).encode())
+    digest = hashlib.sha256(json.dumps([posterior.problem.names, *posterior.settings.for_digest()]).encode())
     digest.update(np.column_stack([posterior.genes, posterior.outcome]).astype("<f8").tobytes())
     return digest.hexdigest()
 

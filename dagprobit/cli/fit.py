@@ -1,13 +1,14 @@
 """`dagprobit fit`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dagprobit import resources
 from dagprobit.cli import console, options, rules
-from dagprobit.cli.options import GENES, MODEL, OUTCOME, OUTPUT, SAMPLING, option
+from dagprobit.cli.grouping import setting_flags, with_groups
+from dagprobit.cli.options import GENES, OUTCOME, OUTPUT, option
 from dagprobit.errors import InputError, listing
 
 if TYPE_CHECKING:
@@ -16,7 +17,9 @@ if TYPE_CHECKING:
 Texts = list[str] | None
 
 
+@with_groups
 def fit(
+    *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The expression data, or the word 'example'.")],
     out: Annotated[Path, option(OUTPUT, "The folder for the results.", "DIR")],
     samples: options.Samples = None,
@@ -48,20 +51,7 @@ def fit(
     rule_files: rules.Files = None,
     rules_are: rules.Kind = None,
     skip_unknown_rules: rules.SkipUnknown = False,
-    edge_prior: Annotated[
-        float | None, option(MODEL, "The prior probability of an edge. By default it suits the data's size.", "P")
-    ] = None,
-    expected_edges: Annotated[float | None, option(MODEL, "The same as a number of edges.", "N")] = None,
-    a: Annotated[float | None, option(MODEL, "The prior's shape. By default the genes + 2.", "X", "--a")] = None,
-    g: Annotated[float | None, option(MODEL, "The prior's scale. By default 1 / the samples.", "X", "--g")] = None,
-    standardize: Annotated[bool, option(MODEL, "Centre and scale the genes.")] = True,
-    seed: Annotated[int, option(SAMPLING, "The same seed gives the same result.", "N")] = 0,
-    precision: Annotated[float, options.PRECISION] = 0.01,
-    max_seconds: options.MaxSeconds = None,
-    iterations: Annotated[int | None, option(SAMPLING, "Make exactly this many sweeps in each chain.", "N")] = None,
-    chains: Annotated[int | None, option(SAMPLING, "By default 8, or 4 above 300 genes or for paper.", "N")] = None,
-    sampler: Annotated[str, option(SAMPLING, "auto, or paper for the paper's own algorithm.", "NAME")] = "auto",
-    max_edges: Annotated[int | None, option(SAMPLING, "With --sampler paper, the most edges allowed.", "N")] = None,
+    settings: Annotated[dict[str, Any], setting_flags()],
     threads: options.Threads = None,
     threshold: options.Threshold = 0.5,
     curves: options.Curves = None,
@@ -101,25 +91,7 @@ def fit(
     names = [*table.columns, str(events.name)]
     known = rules.known_biology(names, require, forbid, tier, rule_files, rules_are, skip_unknown_rules)
     with progress_bar() as progress:
-        posterior = fitting.fit(
-            table,
-            events,
-            edge_prior=edge_prior,
-            expected_edges=expected_edges,
-            a=a,
-            g=g,
-            seed=seed,
-            precision=precision,
-            max_seconds=max_seconds,
-            standardize=standardize,
-            sampler=sampler,
-            iterations=iterations,
-            max_edges=max_edges,
-            chains=chains,
-            progress=progress,
-            threads=threads,
-            **known,
-        )
+        posterior = fitting.fit(table, events, **settings, **known, progress=progress, threads=threads)
     results.deliver(posterior, out, threshold, curves)
 
 

@@ -19,10 +19,6 @@ Overrides = Annotated[
     list[str] | None,
     option(READING, "Override a guess that inspect lists, as in sheet=Data. Repeatable.", "OPTION=VALUE", "--read"),
 ]
-PRECISION = option(SAMPLING, "Sample until each edge probability has a Monte Carlo error below this.", "P")
-MaxSeconds = Annotated[
-    float | None, option(SAMPLING, "Stop after this long in any case. By default 110, or 480 above 300 genes.", "S")
-]
 Threads = Annotated[int | None, option(SAMPLING, "By default one per core. The result does not depend on it.", "N")]
 Threshold = Annotated[float, option(OUTPUT, "The network keeps the edges with a probability above this.", "P")]
 Curves = Annotated[

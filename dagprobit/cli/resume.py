@@ -3,13 +3,15 @@
 from typing import Annotated
 
 from dagprobit.cli import options
+from dagprobit.cli.grouping import setting_option
+from dagprobit.sampling.settings import SETTINGS
 
 
 def resume(
     run: options.RunFile,
     out: options.Folder = None,
-    precision: Annotated[float | None, options.PRECISION] = None,
-    max_seconds: options.MaxSeconds = None,
+    precision: Annotated[float | None, setting_option(SETTINGS["precision"])] = None,
+    max_seconds: Annotated[float | None, setting_option(SETTINGS["max_seconds"])] = None,
     iterations: Annotated[
         int | None, options.option(options.SAMPLING, "The new total of sweeps per chain.", "N")
     ] = None,

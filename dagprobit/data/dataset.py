@@ -24,7 +24,7 @@ from dagprobit.data.preparation.outcome import (
     find_levels,
 )
 from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, Preparation
-from dagprobit.errors import InputError, listing, with_near_miss
+from dagprobit.errors import InputError, listing, named, with_near_miss
 from dagprobit.symbols import GeneMatch, Labels, labels_for, match_genes
 
 
@@ -135,7 +135,7 @@ class Dataset:
 
         column = self._column(outcome).iloc[work.rows]
         if cut is not None and control is not None:
-            raise InputError("Give either a cut or control levels, not both.")
+            raise InputError(f"Give either {named('cut')} or {named('control')}, not both.")
         coding = code_levels(column, event, control) if cut is None else code_cut(column, cut, event)
         work.keep_coded(column, coding)
         work.groups.pop(str(column.name), None)
@@ -219,6 +219,6 @@ class Dataset:
 
 def _check_choice_of_genes(top: int | None, genes: object) -> None:
     if top is not None and genes is not None:
-        raise InputError("Give either a list of genes or a number of most variable genes (top), not both.")
+        raise InputError(f"Give either {named('genes')} or {named('top')}, not both.")
     if top is not None and not (isinstance(top, int | np.integer) and 1 <= top <= MAX_GENES):
-        raise InputError(f"top must be a whole number from 1 to {MAX_GENES:,}, not {top!r}.")
+        raise InputError(f"{named('top')} must be a whole number from 1 to {MAX_GENES:,}, not {top!r}.")

@@ -1,8 +1,7 @@
 """The prior's three numbers, and their defaults."""
 
+import math
 from typing import NamedTuple
-
-import numpy as np
 
 
 class Prior(NamedTuple):
@@ -14,7 +13,7 @@ class Prior(NamedTuple):
 
     @property
     def edge_log_odds(self) -> float:
-        return float(np.log(self.edge_prior) - np.log1p(-self.edge_prior))
+        return math.log(self.edge_prior) - math.log1p(-self.edge_prior)
 
 
 def default_prior(samples: int, genes: int) -> Prior:

@@ -24,7 +24,8 @@ PAGES = {
 def script(page: str) -> Path:
     if page == "Home":
         return APP_FOLDER / "app.py"
-    return next((APP_FOLDER / "pages").glob(f"[0-9]_{page.replace(' ', '_')}.py"))
+    scripts = {path.stem.partition("_")[2]: path for path in (APP_FOLDER / "pages").glob("[0-9]*_*.py")}
+    return scripts[page.replace(" ", "_")]
 
 
 def asked_id() -> str | None:

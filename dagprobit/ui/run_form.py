@@ -1,18 +1,19 @@
 """The settings of a new run, and its start button."""
 
+import math
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from dagprobit.model.priors import default_edge_prior, expected_edges
+from dagprobit.model.priors import expected_edges
 from dagprobit.runs.store import LONGEST_NAME
-from dagprobit.sampling.settings import default_seconds
+from dagprobit.sampling.declaration import Setting
+from dagprobit.sampling.settings import SETTINGS, run_of_size
 from dagprobit.ui import navigation, starting, widgets
 from dagprobit.ui.beyond import known
-
-SAMPLERS = {"auto": "Default", "paper": "The paper's Algorithm 1 (slow)"}
 
 
 def show(genes: pd.DataFrame, outcome: pd.Series, name: str, earlier: Mapping[str, Any], key: str) -> None:
@@ -31,51 +32,38 @@ def show(genes: pd.DataFrame, outcome: pd.Series, name: str, earlier: Mapping[st
 
 
 def _advanced(samples: int, genes: int, earlier: Mapping[str, Any], key: str) -> dict[str, Any]:
-    """An empty field stands for the default, and `fit` itself says what is out of range."""
+    """A control for each setting. An empty field stands for the default, and `fit` says what is out of range."""
     if earlier.get("edge_prior"):
         earlier = {**earlier, "expected_edges": expected_edges(earlier["edge_prior"], genes)}
-    options: dict[str, Any] = {"edge_prior": None}
-
-    def number(option: str, label: str, default: str, help: str, whole: bool = False) -> None:
-        value: Any = earlier.get(option)
-        options[option] = st.number_input(
-            label,
-            value=None if value in (None, float("inf")) else int(value) if whole else float(value),
-            step=1 if whole else None,
-            format="%d" if whole else "%g",
-            placeholder=default,
-            help=help,
-            key=f"{option}-{key}",
-        )
-
+    options: dict[str, Any] = {"edge_prior": None}  # offered as the expected number of links
+    run = run_of_size(samples, genes)
     st.caption("The defaults, shown in grey, suit most data.")
-    left, middle, right = st.columns(3)
-    with left:
-        number(
-            "expected_edges",
-            "Expected number of links",
-            f"{expected_edges(default_edge_prior(samples, genes), genes):.0f}",
-            f"Before seeing the data, of the {expected_edges(1, genes):,.0f} that are possible. A smaller number asks "
-            "for more evidence before a link is believed.",
-        )
-        number("a", "Prior shape a", f"{genes + 2}", "The prior of the genes' variances. Above the number of genes.")
-        number("g", "Prior precision g", f"{1 / samples:.3g}", "A larger value expects weaker links.")
-    with middle:
-        number("precision", "Precision", "0.01", "The run stops when every link's probability is this precise.")
-        number("max_seconds", "Time limit, in seconds", f"{default_seconds(genes):.0f}", "You can continue later.")
-        number("seed", "Seed", "0", "The same seed gives the same numbers.", whole=True)
-    with right:
-        number("chains", "Chains", "Automatic", "Independent searches. It takes 4 to judge a run.", whole=True)
-        number("iterations", "Iterations", "Until precise", "A fixed length, whatever the precision.", whole=True)
-        index = list(SAMPLERS).index(earlier.get("sampler", "auto"))
-        options["sampler"] = st.selectbox("Sampler", SAMPLERS, index, SAMPLERS.__getitem__, key=f"sampler-{key}")
-        options["max_edges"] = None
-        if options["sampler"] == "paper":
-            number("max_edges", "Most links in a network", "No limit", "As in the paper's supplement.", whole=True)
-    options["standardize"] = st.checkbox(
-        "Centre and scale each gene",
-        earlier.get("standardize", True),
-        help="Results are in your data's units either way.",
-        key=f"standardize-{key}",
-    )
+    model, sampling = st.columns([1, 2], gap="large")
+    places = {True: cycle([model]), False: cycle(sampling.columns(2))}
+    for name, setting in SETTINGS.items():
+        if name in options or setting.kind is tuple:  # rules have an editor of their own
+            continue
+        options[name] = None
+        if not setting.needs or getattr(run, setting.needs[0]) == setting.needs[1]:
+            with next(places[setting.changes_posterior]):
+                options[name] = _control(setting, earlier.get(name), setting.default_for(run), f"{name}-{key}")
+        if options[name] is not None:
+            setattr(run, name, options[name])
     return options
+
+
+def _control(setting: Setting, value: Any, default: Any, key: str) -> Any:
+    common: dict[str, Any] = {"label": setting.label, "help": setting.help, "key": key}
+    if setting.kind is bool:
+        return st.checkbox(value=default if value is None else value, **common)
+    if setting.choices:
+        index = list(setting.choices).index(value or default)
+        return st.selectbox(options=setting.choices, index=index, format_func=setting.choices.__getitem__, **common)
+    is_whole = setting.kind is int
+    return st.number_input(
+        value=None if value in (None, math.inf) else setting.kind(value),
+        step=1 if is_whole else None,
+        format="%d" if is_whole else "%g",
+        placeholder=setting.by_default.capitalize() if default is None else f"{float(f'{default:.3g}'):g}",
+        **common,
+    )

@@ -66,9 +66,17 @@ def test_running_again_keeps_the_settings_and_refuses_bad_ones(visit, monkeypatc
         next(button for button in app.button if button.label == "Start the run").click().run()
 
     start_with(3.0)
-    assert "precision must be" in app.error[0].value
+    assert "“Precision” must be" in app.error[0].value
     start_with(0.005)
     (new, record), _ = runs.every_run()
     assert record.name == "A run (2)"
     expected = {"seed": 7, "expected_edges": 1.5, "required": [["G0", "G1"]], "precision": 0.005}
     assert {option: new.options()[option] for option in expected} == expected
+
+
+def test_a_tenth_page_is_found(tmp_path, monkeypatch):
+    (tmp_path / "pages").mkdir()
+    for name in ("2_Run.py", "10_Dry_Run.py"):
+        (tmp_path / "pages" / name).touch()
+    monkeypatch.setattr(navigation, "APP_FOLDER", tmp_path)
+    assert [navigation.script(page).name for page in ("Run", "Dry Run")] == ["2_Run.py", "10_Dry_Run.py"]
