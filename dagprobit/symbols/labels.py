@@ -59,7 +59,7 @@ def labels_of(genes: pd.DataFrame) -> Mapping[str, str]:
 
 
 def shown_names(names: Iterable[str], labels: Mapping[str, str]) -> dict[str, str]:
-    """A label of its own for each of these names that has one. Two probes of a gene become `ABL1 (1636_g_at)` and so on."""
+    """A distinct label for each of these names that has one. Two probes of a gene read as `ABL1 (1636_g_at)`."""
     names = list(names)
     uses = Counter(labels.get(name, name) for name in names) + Counter(name for name in names if name in labels)
 

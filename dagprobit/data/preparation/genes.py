@@ -69,7 +69,7 @@ def rename(ids: Sequence[str], symbols: pd.Series) -> list[str]:
 
 
 def symbols_beside(ids: Sequence[str], features: pd.DataFrame) -> dict[str, str]:
-    """Symbols by id, from a column that is called so or that holds them, as GCT's Description may. Often there is none."""
+    """Symbols by id, from a column that is called so or that holds them, as GCT's Description may."""
     step = 1 + len(ids) // 200
 
     def share_of_symbols(names: Sequence[str]) -> float:
