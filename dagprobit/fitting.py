@@ -30,6 +30,7 @@ def fit(
     measure: pd.Series | None = None,
     outcome_is: str = "effect",
     targets: pd.Series | None = None,
+    annotations: pd.DataFrame | None = None,
     edge_prior: float | None = None,
     expected_edges: float | None = None,
     a: float | None = None,
@@ -59,6 +60,7 @@ def fit(
     measure: the number or ordered grade from which the outcome was cut. The risk is that of passing the cut.
     outcome_is: "effect", or "cause" if the outcome came first. There is then no risk: see `responses`.
     targets: per sample, the gene or genes that an experiment set ("TP53", "siTP53", "A+B", a list); missing for none.
+    annotations: other columns about the samples, kept with the run for grouping and colouring. The model ignores them.
     edge_prior: the prior probability of an edge. The default depends on the numbers of samples and genes.
     expected_edges: the same as a count, `edge_prior` × the number of pairs among the genes and the outcome.
     a, g: the prior of the parameters; by default the number of genes + 2, and 1 / the number of samples.

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dagprobit.errors import InputError, listing, named, with_near_miss
 from dagprobit.model.study import covariates, encoding, follow_up, measure, targets
+from dagprobit.model.study.annotations import checked_annotations
 from dagprobit.model.study.columns import aligned, as_table, checked_genes, checked_outcome
 
 
@@ -29,7 +30,7 @@ PER_SAMPLE = {
     "targets": PerSample("The column of targets", targets.checked_targets, targets.notes),
 }
 _SINGLE = {"horizon": None, "time_unit": None, "outcome_is": "effect"}  # each with the value that means "not set"
-STUDY_KEYWORDS = (*PER_SAMPLE, *_SINGLE)
+STUDY_KEYWORDS = (*PER_SAMPLE, *_SINGLE, "annotations")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class Study:
     horizon: float | None = None
     time_unit: str | None = None
     outcome_is: str = "effect"
+    annotations: pd.DataFrame | None = None  # columns of floats, or categorical; no part of the model or the digest
 
     @cached_property
     def names(self) -> list[str]:
@@ -123,13 +125,18 @@ class Study:
         return {name: value for name, unset in _SINGLE.items() if (value := getattr(self, name)) != unset}
 
     def keywords(self) -> dict[str, Any]:
-        """What `fit` takes beside the genes, the outcome and the settings; only what is set."""
+        """What the model takes beside the genes, the outcome and the settings; only what is set."""
         return self._per_sample() | self._single()
+
+    def arguments(self) -> dict[str, Any]:
+        """The whole study as keyword arguments of `fit`."""
+        annotations = {} if self.annotations is None else {"annotations": self.annotations}
+        return {"genes": self.genes, "outcome": self.outcome, **self.keywords(), **annotations}
 
     def take(self, rows: Any) -> Self:
         """The samples at these positions, or in this mask or slice. They are not checked again."""
         rows = rows.to_numpy() if isinstance(rows, pd.Series) else rows
-        fields = {"genes": self.genes, "outcome": self.outcome, **self._per_sample()}
+        fields = {name: value for name, value in self.arguments().items() if name not in _SINGLE}
         return replace(self, **{name: value.iloc[rows] for name, value in fields.items()})
 
     def select(self, genes: Iterable[str]) -> Self:
@@ -142,6 +149,9 @@ class Study:
         extras, arrays = self._encoded()
         header = {"names": self.names, "samples": list(self.genes.index), "standardize": self.standardize}
         header |= {"preparation": self.genes.attrs.get("dagprobit")} | ({"study": extras} if extras else {})
+        if self.annotations is not None:
+            header["annotations"], own = encoding.encode("annotations", self.annotations)
+            arrays = arrays | own
         return header, {"genes": self.genes.to_numpy(), "outcome": self.outcome.to_numpy(), **arrays}
 
     @staticmethod
@@ -154,6 +164,8 @@ class Study:
             name: encoding.decode(f"study/{name}", value, arrays, genes.index) if name in PER_SAMPLE else value
             for name, value in header.get("study", {}).items()
         }
+        if "annotations" in header:
+            keywords["annotations"] = encoding.decode("annotations", header["annotations"], arrays, genes.index)
         outcome = pd.Series(arrays["outcome"], genes.index, name=header["names"][-1])
         return checked_study(genes, outcome, bool(header["standardize"]), limited=limited, **keywords)
 
@@ -192,6 +204,8 @@ def checked_study(genes: Any, outcome: Any, standardize: bool = True, *, limited
     for name, field in PER_SAMPLE.items():
         if name in given:
             study = replace(study, **{name: field.check(aligned(given[name], genes.index, field.subject), study)})
+    if "annotations" in given:
+        study = replace(study, annotations=checked_annotations(given["annotations"], genes.index))
     if study.time is not None:
         unit = follow_up.checked_unit(given.get("time_unit"), study.time)
         horizon = follow_up.checked_horizon(given.get("horizon"), study.time, events, unit)
