@@ -12,6 +12,32 @@ from typing import Any
 
 # All paths are below `dagprobit`. A module that was split has several homes, which are searched in order.
 MODULES: dict[str, str | tuple[str, ...]] = {
+    "analysis.association": "analysis.explain.association",
+    "analysis.checks": ("analysis.model_fit.compute",),
+    "analysis.checks.held_out": "analysis.model_fit.held_out",
+    "analysis.checks.prediction": "analysis.model_fit.prediction",
+    "analysis.checks.residuals": "analysis.model_fit.residuals",
+    "analysis.checks.result": "analysis.model_fit.compute",
+    "analysis.checks.verdicts": ("analysis.blocks", "analysis.model_fit.prediction"),
+    "analysis.coefficients": (),
+    "analysis.digests": (),
+    "analysis.intervention": "analysis.what_if.intervention",
+    "analysis.known": ("known_biology",),
+    "analysis.known.biology": "known_biology.biology",
+    "analysis.known.edge_list": "known_biology.edge_list",
+    "analysis.known.typed": "known_biology.typed",
+    "analysis.mechanism": "analysis.explain.roles",
+    "analysis.paths": "analysis.explain.paths",
+    "analysis.questions": "analysis.store",
+    "analysis.robustness": "analysis.sensitivity.compute",
+    "analysis.targets": "analysis.what_if.ranking",
+    "analysis.words": "posterior.words",
+    "cli.asking": "cli.answering",
+    "cli.check_fit": "cli.analyses",
+    "cli.explain": "cli.analyses",
+    "cli.kept": "analysis.store",
+    "cli.sensitivity": "cli.analyses",
+    "cli.what_if": "cli.analyses",
     "data.cells": "data.parsing.cells",
     "data.cleaning": "data.preparation.cleaning",
     "data.genes": ("data.preparation.genes", "symbols.matching"),
@@ -28,12 +54,37 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "data.text": "data.parsing.text",
     "data.transforms": "data.preparation.transforms",
     "data.vocabulary": "data.parsing.vocabulary",
+    "export.beyond": "export.answers",
+    "plots.beyond": ("analysis.what_if.figures", "analysis.explain.figures", "analysis.model_fit.figures"),
+    "plots.beyond.interventions": "analysis.what_if.figures",
+    "plots.beyond.mechanisms": "analysis.explain.figures",
+    "plots.beyond.rows": "plots.rows",
+    "plots.beyond.trust": "analysis.model_fit.figures",
+    "ui.beyond": (),
+    "ui.beyond.kept": "ui.analyses.panels",
+    "ui.beyond.known": "ui.known_biology",
+    "ui.beyond.mechanism": "ui.analyses.panels",
+    "ui.beyond.texts": "ui.analyses.blocks",
+    "ui.beyond.trust": "ui.analyses.panels",
+    "ui.beyond.what_if": "ui.what_if",
 }
 
 # By the module's released path, whether or not that has moved: {released name: "module:name"}.
-NAMES: dict[str, dict[str, str]] = {}
+NAMES: dict[str, dict[str, str]] = {
+    "analysis": {name: f"known_biology:{name}" for name in ("KnownBiology", "parse_rules", "read_rules")},
+    "analysis.digests": {
+        "findings": "analysis.sensitivity.present:finding_texts",
+        "pairs": "analysis.what_if.present:pair_texts",
+        "paths": "analysis.explain.present:path_texts",
+        "roles": "analysis.explain.present:role_texts",
+        "targets": "analysis.what_if.present:target_texts",
+    },
+    "export.page": {"Answer": "analysis.blocks:Answer", "Bullets": "analysis.blocks:Bullets"},
+    "plots.beyond": {"firmness": "analysis.sensitivity.figures:findings_in_refits"},
+    "plots.beyond.trust": {"firmness": "analysis.sensitivity.figures:findings_in_refits"},
+}
 
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {"check-fit": "model-fit"}
 
 _PREFIX = "dagprobit."
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dagprobit import plots
 from dagprobit.posterior import sentences
-from dagprobit.ui import frame, tables, widgets
+from dagprobit.ui import analyses, frame, tables, widgets
 
 view = frame.result_page("Network")
 top = st.container()
@@ -41,4 +41,5 @@ widgets.chart(view.once(plots.edge_heatmap, most), "edge_probabilities")
 
 st.subheader("The links", anchor=False)
 tables.edges(view, focus)
+analyses.sections(view, "Network")
 widgets.caveat()

@@ -4,8 +4,7 @@ import streamlit as st
 
 from dagprobit import plots
 from dagprobit.posterior import sentences
-from dagprobit.ui import frame, tables, widgets
-from dagprobit.ui.beyond import mechanism
+from dagprobit.ui import analyses, frame, tables, widgets
 
 view = frame.result_page("Effects")
 widgets.answer(view.once(sentences.effects_sentence))
@@ -21,9 +20,9 @@ st.subheader("One gene", anchor=False)
 gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session", width=320)
 widgets.answer(view.once(sentences.gene_sentence, gene))
 widgets.chart(view.once(plots.effect_curve, gene), "effect_curve")
-mechanism.one_gene(view, gene)
+analyses.show(view, analyses.answer(view, "explain", genes=[gene]).blocks)
 
-mechanism.all_genes(view)
+analyses.sections(view, "Effects")
 
 st.subheader("All genes", anchor=False)
 tables.effects(view)

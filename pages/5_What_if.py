@@ -2,23 +2,22 @@
 
 import streamlit as st
 
-from dagprobit.ui import frame, widgets
-from dagprobit.ui.beyond import what_if
+from dagprobit.ui import analyses, frame, what_if, widgets
 
 view = frame.result_page("What if")
 top = st.container()
 with st.container(border=True):
     scenario = what_if.scenario_form(view)
-with top:
-    figures = what_if.answer(view, scenario)
 
-if figures:
-    risks, change = st.columns(2, gap="medium")
-    with risks:
-        widgets.chart(figures[0], "what_if_risks")
-    with change:
-        widgets.chart(figures[1], "what_if_change")
-what_if.saved(view, scenario if figures else None)
+blocks = []
+with top, widgets.problems_shown():
+    if scenario:
+        blocks = list(analyses.answer(view, "what_if", **scenario).blocks)
+        analyses.show(view, blocks[:1])
+    else:
+        widgets.answer("Choose one or more genes to set, and see what that would do to the risk.")
+analyses.show(view, blocks[1:])
+analyses.questions(view, "what_if", scenario if blocks else None)
 
-what_if.rankings(view)
+analyses.sections(view, "What if")
 widgets.caveat()

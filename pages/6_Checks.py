@@ -5,8 +5,7 @@ import streamlit as st
 from dagprobit import plots
 from dagprobit.posterior import sentences
 from dagprobit.sampling.convergence import MAX_RHAT, MIN_ESS
-from dagprobit.ui import frame, run_state, tables, widgets
-from dagprobit.ui.beyond import trust
+from dagprobit.ui import analyses, frame, run_state, tables, widgets
 from dagprobit.ui.text import bullets, escape
 
 view = frame.result_page("Checks", banner=False)
@@ -47,6 +46,5 @@ with agreement:
 with st.expander("R-hat and effective sample size of each quantity"):
     tables.mixing(view)
 
-trust.sensitivity(view)
-trust.model_fit(view)
+analyses.sections(view, "Checks")
 widgets.caveat()

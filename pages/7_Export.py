@@ -5,8 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dagprobit import export
-from dagprobit.ui import downloads, frame, widgets
-from dagprobit.ui.beyond import kept
+from dagprobit.ui import analyses, downloads, frame, widgets
 
 view = frame.result_page("Export")
 widgets.answer("The report holds the findings, the figures and a methods paragraph in one file that opens offline.")
@@ -25,7 +24,7 @@ curves = right.multiselect(
     "Add the curves of further genes", view.genes[1:], key=view.key("curves"), persist_state="session"
 )
 
-extras = kept.extras(view, curves)
+extras = analyses.extras(view, curves)
 files = export.exports(view.posterior, threshold, curves, extras)
 everything = partial(export.bundle, view.posterior, threshold, curves, extras)
 with top:

@@ -4,12 +4,12 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
-from dagprobit.errors import InputError
+from dagprobit.errors import InputError, named
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}.")
+        raise InputError(f"{named(name)} must be a whole number of {least} or more, not {value!r}.")
     return int(value)
 
 

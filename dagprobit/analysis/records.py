@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -18,17 +19,23 @@ FORMAT_VERSION = 1
 
 def fingerprint(posterior: Posterior) -> str:
     """Of the data, the prior and the rules: all that decides the posterior, and nothing of how it was sampled."""
-    digest = hashlib.sha256(json.dumps([posterior.problem.names, *posterior.settings.for_digest()]).encode())
-    digest.update(np.column_stack([posterior.genes, posterior.outcome]).astype("<f8").tobytes())
+    study = posterior.study
+    digest = hashlib.sha256(json.dumps([study.names, *posterior.settings.for_digest()]).encode())
+    study.update_digest(digest)
     return digest.hexdigest()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """A result whose fields are tables and plain values."""
+    """A result whose fields are tables of numbers, switches and texts, and plain values."""
 
     KIND: ClassVar[str]
     run: str  # the fingerprint of the run
+
+    @property
+    def share_done(self) -> float:
+        """Below 1 for a result that a stop cut short."""
+        return 1.0
 
     def belongs_to(self, posterior: Posterior) -> bool:
         """Whether this was worked out for the same data, prior and rules."""
@@ -63,20 +70,36 @@ class Record:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return _plain(value.item())
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"number": repr(value)}
     if not isinstance(value, pd.DataFrame):
         return value
     table = value.reset_index() if value.index.name else value
     columns = [
-        {"name": name, "kind": column.dtype.kind, "values": column.astype(object).where(column.notna(), None).tolist()}
+        {"name": name, "kind": column.dtype.kind, "values": [_cell(cell) for cell in column.tolist()]}
         for name, column in table.items()
     ]
     return {"index": value.index.name, "columns": columns}
 
 
 def _restored(value: Any) -> Any:
-    if not isinstance(value, dict):
+    if isinstance(value, dict) and value.keys() == {"number"}:
+        return float(value["number"])
+    if not (isinstance(value, dict) and value.keys() == {"index", "columns"}):
         return value
     kinds = {"f": float, "i": np.int64, "b": bool, "O": str}
-    columns = {column["name"]: pd.Series(column["values"], dtype=kinds[column["kind"]]) for column in value["columns"]}
+    columns = {column["name"]: _column(column["values"], kinds[column["kind"]]) for column in value["columns"]}
     table = pd.DataFrame(columns)
     return table.set_index(value["index"]) if value["index"] else table
+
+
+def _cell(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    return None if pd.isna(value) is True else repr(value) if value in (math.inf, -math.inf) else value
+
+
+def _column(values: list[Any], kind: type) -> pd.Series:
+    column = pd.Series(values, dtype=object)
+    return column.astype(kind).where(column.notna())

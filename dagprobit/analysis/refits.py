@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from dagprobit.analysis.records import Record
 from dagprobit.errors import InputError
 from dagprobit.fitting import fit, resume
 from dagprobit.posterior import Posterior
@@ -23,6 +24,26 @@ Progress = Callable[[int, int], Any]
 
 POLL_SECONDS = 0.25
 MOST_THREADS = 8  # each refit holds its own tables and draws
+
+
+class Refitted(Record):
+    """A result from several refits, which a stop may have cut short."""
+
+    refits: pd.DataFrame  # a row per refit that ended
+    planned: int
+
+    @property
+    def share_done(self) -> float:
+        return len(self.refits) / self.planned
+
+    @property
+    def complete(self) -> bool:
+        return len(self.refits) == self.planned
+
+    @property
+    def stop_notes(self) -> list[str]:
+        """For a figure."""
+        return [] if self.complete else [f"Stopped after {len(self.refits)} of {self.planned} refits."]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The `dagprobit` command.
 
-Each command is a function in a file of its own, registered by a line below. It imports pandas, numba and the rest
-inside its body, so that `--help` is quick; it prints through `console`; and it raises `InputError` for a mistake.
+Each command is a function in a file of its own, registered by a line below; those of the analyses follow from their
+declarations. A command imports pandas, numba and the rest inside its body, so that `--help` is quick; it prints
+through `console`; and it raises `InputError` for a mistake.
 """
 
 import io
@@ -12,24 +13,17 @@ import typer
 from typer.core import TyperGroup
 
 from dagprobit import __version__
-from dagprobit.cli import (
-    check_fit,
-    console,
-    dashboard,
-    explain,
-    export,
-    fit,
-    inspect,
-    resume,
-    sensitivity,
-    study,
-    what_if,
-)
+from dagprobit.aliases import COMMANDS
+from dagprobit.analysis import ANALYSES
+from dagprobit.cli import analyses, console, dashboard, export, fit, inspect, resume, study
 from dagprobit.errors import InputError
 from dagprobit.places import on_command_line
 
 
 class _Commands(TyperGroup):
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return super().get_command(ctx, COMMANDS.get(cmd_name, cmd_name))
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
@@ -51,10 +45,8 @@ app.command()(inspect.inspect)
 app.command()(fit.fit)
 app.command()(resume.resume)
 app.command()(export.export)
-app.command()(what_if.what_if)
-app.command()(explain.explain)
-app.command()(sensitivity.sensitivity)
-app.command()(check_fit.check_fit)
+for _analysis in ANALYSES.values():
+    app.command(_analysis.command)(analyses.command(_analysis))
 app.command()(study.study)
 
 

@@ -34,16 +34,24 @@ def progress_bar() -> Iterator[Callback]:
 
 
 @contextmanager
-def termination() -> Iterator[threading.Event]:
-    """An event that SIGTERM sets, instead of ending the process."""
+def termination(interrupt: bool = False) -> Iterator[threading.Event]:
+    """An event that SIGTERM sets, instead of ending the process. With `interrupt`, so does the first Ctrl-C."""
     terminated = threading.Event()
+
+    def on_signal(number: int, frame: object) -> None:
+        if number == signal.SIGINT and terminated.is_set():
+            raise KeyboardInterrupt
+        terminated.set()
+
     is_main = threading.current_thread() is threading.main_thread()
-    earlier = signal.signal(signal.SIGTERM, lambda *_: terminated.set()) if is_main else None
+    numbers = [signal.SIGTERM, *[signal.SIGINT] * interrupt] if is_main else []
+    earlier = {number: signal.signal(number, on_signal) for number in numbers}
     try:
         yield terminated
     finally:
-        if earlier is not None:
-            signal.signal(signal.SIGTERM, earlier)
+        for number, handler in earlier.items():
+            if handler is not None:
+                signal.signal(number, handler)
 
 
 def status(progress: Progress) -> str:

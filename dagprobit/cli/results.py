@@ -6,8 +6,9 @@ from itertools import count
 from pathlib import Path
 
 from dagprobit import export
+from dagprobit.analysis.records import fingerprint
+from dagprobit.analysis.store import FOLDER, Store
 from dagprobit.cli import console
-from dagprobit.cli.kept import Kept
 from dagprobit.errors import InputError, with_near_miss
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, load, sentences
@@ -15,6 +16,7 @@ from dagprobit.posterior.sentences import percent, points
 
 GENES_PRINTED = 5
 EARLIER_RUNS = "earlier_runs"
+WRITTEN = "files.txt"  # lists the tables and figures that analyses last wrote
 
 
 def open_run(path: Path) -> Posterior:
@@ -73,9 +75,8 @@ def deliver(
     console.say()
     try:
         with console.err.status("Writing the report, tables and figures"):
-            analyses = Kept(posterior, folder)
-            analyses.bring(source or folder)
-            written = export.write_all(posterior, folder, threshold, curves or (), analyses.extras())
+            extras = extras_in(store_in(folder, posterior, source), posterior)
+            written = export.write_all(posterior, folder, threshold, curves or (), extras)
     except (InputError, KeyboardInterrupt):
         console.say("Not all files were written, but the run is saved. To write the others:")
         console.suggest("export", path, "--out", folder)
@@ -86,6 +87,28 @@ def deliver(
     if not posterior.diagnostics().converged:
         console.say("To continue the run:")
         console.suggest("resume", folder)
+
+
+def store_in(folder: Path, posterior: Posterior, source: Path | None) -> Store:
+    """The run's analyses in a folder of results, with those that are kept beside `source`, its file or folder."""
+    store = Store(folder, fingerprint(posterior))
+    if source:
+        store.bring(Store(source if source.is_dir() else source.parent, store.run))
+    return store
+
+
+def extras_in(store: Store, posterior: Posterior) -> export.Extras:
+    """What to export. Tables and figures of analyses that this run lacks are removed, as they would mislead."""
+    extras = export.extras_of(store.contents(console.warn).answers(posterior))
+    if (record := store.folder / FOLDER / WRITTEN).parent.is_dir():
+        names = [*extras.tables, *extras.figures]
+        earlier = record.read_text(errors="replace").split() if record.exists() else []
+        for stem in map(export.file_stem, set(earlier) - set(names)):
+            for path in (f"{stem}.csv", f"figures/{stem}.svg", f"figures/{stem}.png"):
+                (store.folder / path).unlink(missing_ok=True)
+        with replacing(record) as file:
+            file.write("\n".join(names).encode())
+    return extras
 
 
 def _keep_earlier(path: Path, source: Path | None) -> Path | None:

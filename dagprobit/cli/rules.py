@@ -31,7 +31,7 @@ def known_biology(
     """The keyword arguments of `fit`. `names` are the genes and then the outcome."""
     if not (require or forbid or tiers or files):
         return {}
-    from dagprobit.analysis import KnownBiology, parse_rules, read_rules
+    from dagprobit.known_biology import KnownBiology, parse_rules, read_rules
 
     typed = {"required": require, "forbidden": forbid, "tiers": tiers}
     parts = [

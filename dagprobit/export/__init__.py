@@ -14,13 +14,16 @@
 To add to the exports, pass `extras=Extras(tables, figures, sections)` to `exports`, `write_all` or `bundle`: a table
 becomes a CSV file and a worksheet, a figure an SVG and a PNG, and a section a part of the report. A `Section` is a
 title and a list of blocks: plain text, `Answer`, `Bullets`, a DataFrame or a figure. The report escapes all of them.
+`analyses(posterior, sensitivity=result, ...)` and `extras_of(answers)` give the extras of `dagprobit.analysis`.
 """
 
+from dagprobit.analysis.blocks import Answer, Bullets
+from dagprobit.export.answers import analyses, extras_of
 from dagprobit.export.catalogue import RUN_FILE, RUN_SUFFIX, Export, Extras, exports, figures, file_stem, saved_run
 from dagprobit.export.drawing import image
 from dagprobit.export.folder import bundle, check_folder, write_all
 from dagprobit.export.graphs import dagitty, dot, graphml
-from dagprobit.export.page import Answer, Bullets, Section
+from dagprobit.export.page import Section
 from dagprobit.export.paragraph import methods
 from dagprobit.export.repeating import script
 from dagprobit.export.reporting import report, sections
@@ -34,12 +37,14 @@ __all__ = [
     "Export",
     "Extras",
     "Section",
+    "analyses",
     "bundle",
     "check_folder",
     "csv_file",
     "dagitty",
     "dot",
     "exports",
+    "extras_of",
     "figures",
     "file_stem",
     "graphml",

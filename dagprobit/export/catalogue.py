@@ -58,6 +58,7 @@ class Extras:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, FigureMaker] = field(default_factory=dict)
     sections: Sequence[Section] = ()
+    script: Sequence[str] = ()  # further lines of the repeat script
 
 
 def file_stem(name: str) -> str:
@@ -105,7 +106,7 @@ def exports(
 
     found = [
         Export(RUN_FILE, "run", "The saved run, with its data", partial(saved_run, posterior)),
-        Export("repeat.py", "run", "A Python script that repeats the run", partial(script, posterior)),
+        Export("repeat.py", "run", "A Python script that repeats the run", partial(script, posterior, more.script)),
         Export("tables.xlsx", "table", "All tables, for Excel", partial(spreadsheets.workbook, tables, posterior)),
     ]
     for name, table in tables.items():

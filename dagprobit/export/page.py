@@ -10,23 +10,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from dagprobit.analysis import blocks
 from dagprobit.export.drawing import image
 from dagprobit.plots import describe
 
-
-@dataclass(frozen=True)
-class Answer:
-    """A sentence that stands out."""
-
-    text: str
-
-
-@dataclass(frozen=True)
-class Bullets:
-    items: Sequence[str]
-
-
-Block: TypeAlias = str | Answer | Bullets | pd.DataFrame | go.Figure
+Block: TypeAlias = blocks.Block | pd.DataFrame | go.Figure
 
 
 @dataclass(frozen=True)
@@ -56,16 +44,32 @@ def page(title: str, subtitle: str, sections: Sequence[Section], warning: str = 
 
 
 def _html(block: Block) -> str:
-    if isinstance(block, Answer):
-        return f'<p class="answer">{escape(block.text)}</p>'
-    if isinstance(block, Bullets):
-        return f"<ul>{''.join(f'<li>{escape(str(item))}</li>' for item in block.items)}</ul>"
-    if isinstance(block, pd.DataFrame):
-        return _table(block)
-    if isinstance(block, go.Figure):
-        svg = image(block, "svg").decode()
-        return f"<figure>{svg[svg.index('<svg') :]}<figcaption>{escape(describe(block).caption)}</figcaption></figure>"
-    return f"<p>{escape(block)}</p>"
+    match block:
+        case str():
+            return f"<p>{escape(block)}</p>"
+        case blocks.Answer():
+            return f'<p class="answer">{escape(block.text)}</p>'
+        case blocks.Caution():
+            return f'<p class="warning">{escape(block.text)}</p>'
+        case blocks.Note():
+            return f'<p class="quiet">{escape(block.text)}</p>'
+        case blocks.Bullets():
+            return f"<ul>{''.join(f'<li>{escape(str(item))}</li>' for item in block.items)}</ul>"
+        case blocks.Check():
+            return (
+                f"<p><b>{escape(f'{block.check}: {block.status}.')}</b> {escape(f'{block.reading} {block.remedy}')}</p>"
+            )
+        case blocks.Table():
+            title = f"<h3>{escape(block.caption)}</h3>" if block.caption else ""
+            return title + _table(block.texts.head(block.most).reset_index(drop=True))
+        case blocks.Figure():
+            return _html(block.make())
+        case pd.DataFrame():
+            return _table(block)
+        case go.Figure():
+            svg, caption = image(block, "svg").decode(), describe(block).caption
+            return f"<figure>{svg[svg.index('<svg') :]}<figcaption>{escape(caption)}</figcaption></figure>"
+    return ""
 
 
 def _table(table: pd.DataFrame) -> str:

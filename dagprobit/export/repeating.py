@@ -4,6 +4,7 @@ An upload has no path, so the script holds the prepared values itself. Names and
 only as Python literals, never in a comment or a docstring.
 """
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pprint import pformat
 from textwrap import indent
@@ -42,7 +43,7 @@ if __name__ == "__main__":
     posterior.edge_probabilities().to_csv(folder / "edge_probabilities.csv")
     posterior.effects().to_csv(folder / "effects.csv")
     posterior.save(folder / "{run_file}")
-    print("The results are in", folder.resolve())
+{analyses}    print("The results are in", folder.resolve())
 '''
 _ORIGINAL = """
 # To start from your own files and not from the prepared values, set this to True and complete their paths.
@@ -74,6 +75,13 @@ VALUES = """
 {values}
 """
 '''
+_REPEAT = """
+def repeat(name, options):
+    answer = dagprobit.analysis.find(name).answer(posterior, **options)
+    print(answer.reading)
+    for table_name, table in answer.tables.items():
+        table.to_csv(folder / f"{table_name}.csv")
+"""
 _BESIDE = f"""\
 def prepared_data():
     saved = dagprobit.load(Path(__file__).with_name("{RUN_FILE}"))
@@ -82,7 +90,8 @@ def prepared_data():
 """
 
 
-def script(posterior: Posterior) -> bytes:
+def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
+    """`more` are lines that repeat analyses of the run."""
     record, is_held = posterior.preparation, posterior.genes.size <= MOST_VALUES
     remarks = [
         "The script holds the values of each sample, so share it only as you would share the data."
@@ -101,6 +110,7 @@ def script(posterior: Posterior) -> bytes:
         prepared=_held(posterior) if is_held else _BESIDE,
         choice="original_data() if FROM_FILES else prepared_data()" if "prepare" in record else "prepared_data()",
         run_file=RUN_FILE,
+        analyses=indent("\n".join([_REPEAT, *more, "\n"]), "    ") if more else "",
     ).encode()
 
 

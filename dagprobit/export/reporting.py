@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from dagprobit import __version__, plots
+from dagprobit.analysis.blocks import Answer, Bullets
 from dagprobit.data.names import counted
-from dagprobit.export.page import Answer, Block, Bullets, Section, page
+from dagprobit.export.page import Block, Section, page
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior, sentences
 from dagprobit.posterior.sentences import percent, points

@@ -20,6 +20,7 @@ PROBABILITY = "#009577"
 OUTCOME = "#E69F00"
 SERIES = (LOWERS, OUTCOME, PROBABILITY, "#CC79A7", RAISES, "#56B4E9", "#8C6BD1", NEUTRAL)
 GRID = "rgba(133,139,149,0.2)"
+GUIDE = {"color": NEUTRAL, "width": 1.5, "dash": "dash"}  # a line to compare with
 INK = "#20242B"
 CLEAR = "rgba(0,0,0,0)"
 THEMES = {"light": (INK, "#FFFFFF"), "dark": ("#ECEEF1", "#0E1117")}

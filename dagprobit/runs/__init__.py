@@ -6,7 +6,7 @@
     run.fit.stop()                 # keeps the draws so far
     run.posterior()
 
-    job = run.job("sensitivity")   # or "model_fit": `dagprobit.analysis.<kind>(posterior, progress=..., **options)`
+    job = run.job("sensitivity")   # or any other slow analysis of `dagprobit.analysis`
     job.start(options); job.status(); job.stop()
     job.result()                   # the text of the result's `to_json()`, or None
     run.analyses()                 # all such results, by kind

@@ -11,12 +11,14 @@ from typing import Any
 
 from filelock import FileLock
 
+from dagprobit import analysis
+from dagprobit.analysis.store import Store
 from dagprobit.errors import InputError
 from dagprobit.runs.folders import most_at_once, read_json, write_json, writing
 from dagprobit.runs.queue import is_held
 
 FIT = "fit"
-ANALYSES = ("sensitivity", "model_fit")
+ANALYSES = tuple(name for name, declared in analysis.ANALYSES.items() if declared.is_slow)
 ACTIVE = ("queued", "starting", "compiling", "running")
 READY = b"ready\n"
 FULL_BYTES = 20_000_000
@@ -74,7 +76,12 @@ class Job:
 
     @property
     def result_file(self) -> Path:
-        return self.folder / "result.json"
+        return Store(self.folder.parent).path(self.kind)
+
+    @property
+    def uploads(self) -> Path:
+        """The folder for files that the job's options name."""
+        return self.folder / "uploads"
 
     def start(self, options: Mapping[str, Any] | None = None) -> None:
         """Join the queue, in a new process. Does nothing while the job is active, so a double click is harmless."""
@@ -142,5 +149,5 @@ class Job:
         return read_json(self.request_file, "options")["options"]
 
     def result(self) -> str | None:
-        """An analysis's latest result. One that was stopped early never replaces a whole one."""
-        return read_json(self.result_file, "result")["result"] if self.result_file.exists() else None
+        """An analysis's latest result, as JSON."""
+        return Store(self.folder.parent).text(self.kind)

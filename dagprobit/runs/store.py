@@ -13,6 +13,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+from dagprobit.analysis.store import Store
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.runs.folders import RECORD, damaged, data_folder, read_json, write_json, writing
@@ -58,6 +59,11 @@ class StoredRun:
     @property
     def fit(self) -> Job:
         return Job(self.folder / FIT)
+
+    @property
+    def store(self) -> Store:
+        """Of its analyses."""
+        return Store(self.folder)
 
     def job(self, kind: str) -> Job:
         if kind not in ANALYSES:

@@ -8,18 +8,19 @@ import sys
 import threading
 import time
 import traceback
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, replace
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from filelock import BaseFileLock, FileLock
 
+from dagprobit.analysis import ANALYSES, find
 from dagprobit.errors import InputError
+from dagprobit.executors import open_executor
 from dagprobit.places import on_page
 from dagprobit.runs import queue
-from dagprobit.runs.folders import RECORD, read_json, write_json
+from dagprobit.runs.folders import RECORD, write_json
 from dagprobit.runs.jobs import FIT, READY, Job, Status
 from dagprobit.runs.store import StoredRun
 
@@ -60,7 +61,8 @@ class Worker:
         except _NothingToKeep:
             self.report(state="stopped")
         except InputError as error:
-            self.report(state="failed", message=on_page(error))
+            labels = ANALYSES[self.job.kind].labels if self.job.kind in ANALYSES else None
+            self.report(state="failed", message=on_page(error, labels))
         except MemoryError:
             self.report(state="failed", message="The computer ran out of memory. Use fewer genes or samples.")
         except Exception as error:
@@ -114,7 +116,7 @@ class Worker:
         return self.job.is_stopping
 
     def _analyse(self) -> None:
-        analysis = getattr(import_module("dagprobit.analysis"), self.job.kind)
+        analysis = find(self.job.kind)
         posterior, began = self.run.posterior(), time.monotonic()
 
         def progress(done: int, total: int) -> bool:
@@ -129,21 +131,10 @@ class Worker:
             return self.job.is_stopping
 
         self.report(state="running")
-        try:
-            result = analysis(posterior, progress=progress, **self.job.options())
-        except InputError:
-            if self.job.is_stopping:  # too early for any result
-                raise _NothingToKeep from None
-            raise
-        is_cut_short = self.job.is_stopping and self.status.fraction < 1
-        if not (is_cut_short and self._has_whole_result()):
-            write_json(self.job.result_file, {"result": result.to_json(), "is_whole": not is_cut_short})
-        self.report(state="stopped" if is_cut_short else "finished")
-
-    def _has_whole_result(self) -> bool:
-        with suppress(InputError):
-            return bool(read_json(self.job.result_file).get("is_whole"))
-        return False
+        scheduler = os.environ.get("DAGPROBIT_SCHEDULER") if analysis.refits else None
+        with open_executor(scheduler) if scheduler else nullcontext() as executor:
+            ending = self.run.store.compute(analysis, posterior, self.job.options(), progress, executor)
+        self.report(state="finished" if ending.is_whole else "stopped")
 
     def leave_when_deleted(self) -> None:
         while (self.run.folder / RECORD).exists():

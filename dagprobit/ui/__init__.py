@@ -10,7 +10,7 @@
     widgets.chart(figure, "file_name")
     with widgets.problems_shown():         # an InputError appears in place, and the page goes on
         ...
-    text = progress.analysis_panel(view, "sensitivity", "Test the findings")   # start, progress, stop; the JSON or None
+    analyses.sections(view, "What if")     # every analysis that is declared for this page
     widgets.caveat()                       # once, at the foot of each result page
 
 Streamlit renders Markdown in labels, captions, messages and radio options: pass users' text through `escape`. The

@@ -8,7 +8,6 @@ from dagprobit import plots
 from dagprobit.runs import Job, Status, StoredRun
 from dagprobit.ui import widgets
 from dagprobit.ui.text import duration, escape
-from dagprobit.ui.view import View
 
 POLL_SECONDS = 1.0
 
@@ -73,28 +72,5 @@ def fit_progress(run: StoredRun, may_stop: bool) -> None:
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _analysis_progress(job: Job) -> None:
+def analysis_progress(job: Job) -> None:
     _bar(job, may_stop=True)
-
-
-def analysis_panel(view: View, kind: str, label: str, **options: Any) -> str | None:
-    """A button that starts the analysis with these options, or its progress. Returns its latest result, as JSON."""
-    job = view.run.job(kind)
-    status = job.status()
-    if status.is_active:
-        _analysis_progress(job)
-        return None
-    result = None
-    with widgets.problems_shown():
-        result = job.result()
-    if status.state == "failed":
-        st.error(escape(status.message))
-    elif status.state == "interrupted":
-        st.warning(f"This analysis was interrupted. {escape(status.message)}")
-    elif status.state == "stopped":
-        st.info("This analysis was stopped before its end.")
-    if st.button(escape(label), key=f"start-{kind}", type="secondary" if result else "primary"):
-        with widgets.problems_shown():
-            job.start(options)
-            st.rerun()
-    return result

@@ -12,14 +12,13 @@ from dagprobit.model.priors import expected_edges
 from dagprobit.runs.store import LONGEST_NAME
 from dagprobit.sampling.declaration import Setting
 from dagprobit.sampling.settings import SETTINGS, run_of_size
-from dagprobit.ui import navigation, starting, widgets
-from dagprobit.ui.beyond import known
+from dagprobit.ui import known_biology, navigation, starting, widgets
 
 
 def show(genes: pd.DataFrame, outcome: pd.Series, name: str, earlier: Mapping[str, Any], key: str) -> None:
     """`earlier` are the `fit` arguments to start from, and `key` tells this form's widgets from another's."""
     name = st.text_input("Name of the run", starting.unused_name(name), max_chars=LONGEST_NAME, key=f"name-{key}")
-    rules = known.editor([*map(str, genes.columns), str(outcome.name)], earlier, key)
+    rules = known_biology.editor([*map(str, genes.columns), str(outcome.name)], earlier, key)
     options = dict(earlier) | (rules or {})  # what no widget sets is carried over
     with st.expander("Advanced", icon=":material/tune:"):
         options |= _advanced(len(genes), genes.shape[1], earlier, key)

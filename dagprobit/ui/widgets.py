@@ -1,6 +1,6 @@
 """Small parts that many pages use. All take plain text, and escape it themselves."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -9,6 +9,7 @@ import streamlit as st
 
 from dagprobit import plots
 from dagprobit.errors import InputError
+from dagprobit.places import on_page
 from dagprobit.posterior.sentences import CAVEAT
 from dagprobit.ui.text import escape
 
@@ -29,12 +30,12 @@ def caveat() -> None:
 
 
 @contextmanager
-def problems_shown() -> Iterator[None]:
-    """Shows a user's mistake in place of the rest of the block."""
+def problems_shown(labels: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Shows a user's mistake in place of the rest of the block. `labels` are those of further controls, by keyword."""
     try:
         yield
     except InputError as error:
-        st.error(escape(error), icon=":material/error:")
+        st.error(escape(on_page(error, labels)), icon=":material/error:")
 
 
 def chart(figure: Any, name: str, downloads: bool = True, **options: Any) -> None:

@@ -31,7 +31,7 @@ def test_genes_are_set_and_the_answer_reaches_the_report(app, add_run, posterior
     result = dagprobit.what_if(posterior, percentiles={DRIVER: 10}, fold_changes={FIRST: 1e9}, log_base=10)
     app.shows(result.reading)
     app.shows(result.warnings[0])
-    expect(app.figure("what_if_risks")).to_contain_text(f"With the intervention: {result.risk.mean():.1%}")
+    expect(app.figure("what_if")).to_contain_text(f"With the intervention: {result.risk.mean():.1%}")
 
     app.click("Add to the report")
     app.shows("In the report")

@@ -14,7 +14,7 @@ QUICK = ("--resamples", 0, "--edge-factor", 0.5, "--g-factor", 2)
 
 @pytest.fixture(autouse=True)
 def undrawn(monkeypatch):
-    """Drawing takes seconds, and tests/export/test_beyond.py covers it."""
+    """Drawing takes seconds, and tests/export/test_answers.py covers it."""
     for module in (catalogue, page):
         monkeypatch.setattr(module, "image", lambda figure, form: b"<svg></svg>")
 
@@ -66,8 +66,8 @@ def test_a_lone_file_is_ranked_and_explained_without_writing(run):
         (("what-if", "--level", "UP=1", "--level", "up=2"), "set twice"),
         (("what-if", "--fold-change", "UP=2"), "logarithmic"),
         (("explain", "DRIVR"), "did you mean 'DRIVER'"),
-        (("sensitivity", "--edge-factor", 0), "above 0"),
-        (("check-fit", "--folds", 1), "2 or more"),
+        (("sensitivity", "--edge-factor", 0), "--edge-factor takes numbers above 0"),
+        (("check-fit", "--folds", 1), "--folds must be a whole number of 2 or more"),
     ],
 )
 def test_mistakes_are_named(run, results, arguments, cause):
@@ -76,7 +76,7 @@ def test_mistakes_are_named(run, results, arguments, cause):
 
 def test_checks_stay_with_their_run(run, results, table):
     assert "Holding in all 2 refits" in run("sensitivity", results, *QUICK)
-    assert "Prediction: fine" in run("check-fit", results, "--folds", 2)
+    assert "Prediction: fine" in run("model-fit", results, "--folds", 2)
     assert "Holding in all 2 refits" in report()
     assert "The genes predict relapse" in report()
 

@@ -1,8 +1,6 @@
 import errno
 import json
 import os
-import sys
-from types import SimpleNamespace
 
 import pandas as pd
 import psutil
@@ -10,6 +8,8 @@ import pytest
 
 import dagprobit
 from dagprobit import InputError, runs
+from dagprobit.analysis import Sensitivity
+from dagprobit.analysis.sensitivity import compute
 from dagprobit.runs import queue, worker
 from dagprobit.runs.folders import write_json
 
@@ -116,21 +116,26 @@ def test_an_analysis_gets_its_options_reports_progress_and_can_be_stopped(data, 
     work_here(run.fit, home)
     job = run.job("sensitivity")
 
-    def sensitivity(posterior, progress, steps):
-        for done in range(steps):
-            if done == 2:
+    def counting(posterior, resamples, progress, **others):
+        for done in range(resamples + 1):
+            if done == 2 < resamples:
                 job.stop_file.touch()
-            if progress(done, steps):
+            if progress(done, resamples):
                 break
-        return SimpleNamespace(to_json=lambda: json.dumps([posterior.iterations, done]))
+        return Sensitivity("", "relapse", pd.DataFrame(), pd.DataFrame(), pd.DataFrame({"n": range(done)}), resamples)
 
-    monkeypatch.setitem(sys.modules, "dagprobit.analysis", SimpleNamespace(sensitivity=sensitivity))
-    status = work_here(job, home, steps=10)
-    assert (status.state, status.done, status.total, job.result()) == ("stopped", 2, 10, "[64, 2]")
+    def kept():
+        result = Sensitivity.from_json(job.result())
+        return len(result.refits), result.planned
+
+    counting.__annotations__["return"] = Sensitivity
+    monkeypatch.setattr(compute, "compute", counting)
+    status = work_here(job, home, resamples=10)
+    assert (status.state, status.done, status.total, kept()) == ("stopped", 2, 10, (2, 10))
 
     job.stop_file.unlink()
-    status = work_here(job, home, unknown=1)
-    assert (status.state, "unknown" in status.message, job.result()) == ("failed", True, "[64, 2]")
+    status = work_here(job, home, resample=1)
+    assert (status.state, "did you mean 'resamples'" in status.message, kept()) == ("failed", True, (2, 10))
 
-    assert (work_here(job, home, steps=2).state, job.result()) == ("finished", "[64, 1]")
-    assert (work_here(job, home, steps=10).state, job.result()) == ("stopped", "[64, 1]")
+    assert (work_here(job, home, resamples=2).state, kept()) == ("finished", (2, 2))
+    assert (work_here(job, home, resamples=10).state, kept()) == ("stopped", (2, 2))

@@ -1,1 +1,0 @@
-"""The dashboard's parts for `dagprobit.analysis`: known biology, what-if, how genes act, and how far to trust them."""
