@@ -55,6 +55,7 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "data.transforms": "data.preparation.transforms",
     "data.vocabulary": "data.parsing.vocabulary",
     "export.beyond": "export.answers",
+    "model.problem": ("model.study.columns",),
     "plots.beyond": ("analysis.what_if.figures", "analysis.explain.figures", "analysis.model_fit.figures"),
     "plots.beyond.interventions": "analysis.what_if.figures",
     "plots.beyond.mechanisms": "analysis.explain.figures",
@@ -80,6 +81,7 @@ NAMES: dict[str, dict[str, str]] = {
         "targets": "analysis.what_if.present:target_texts",
     },
     "export.page": {"Answer": "analysis.blocks:Answer", "Bullets": "analysis.blocks:Bullets"},
+    "model.problem": {"Problem": "model.study:Study", "checked_problem": "model.study:checked_study"},
     "plots.beyond": {"firmness": "analysis.sensitivity.figures:findings_in_refits"},
     "plots.beyond.trust": {"firmness": "analysis.sensitivity.figures:findings_in_refits"},
 }

@@ -17,7 +17,7 @@ def annotations(posterior: Posterior, sheet: Source | None = None) -> pd.DataFra
         # Reading the run's own ids as a matrix joins the sheet just as it would have been joined to the data.
         stub = pd.DataFrame({"GENE1": range(len(index)), "GENE2": range(len(index))}, index.rename("sample")) + 0.5
         return read(stub.to_csv().encode(), sheet).samples.set_axis(index)
-    held = [table for table in (getattr(study, "annotations", None), study.covariates) if table is not None]
+    held = [table for table in (study.annotations, study.covariates) if table is not None]
     table = pd.concat([pd.DataFrame(index=index), *held], axis=1)
     return table.loc[:, ~table.columns.duplicated()]
 

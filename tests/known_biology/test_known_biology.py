@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from dagprobit import InputError, fit, parse_rules, read_rules
+from tests.small_runs import known_data
 
 NAMES = ["TP53", "MDM2", "HLA-A", "IL8", "relapse"]
 AWKWARD = ["<b>x</b>", "[a](b)", "=1+1", 'a"b', "my gene, 2", "x->y", "#1", "tier", "a -- b", "relapse"]
@@ -124,7 +125,8 @@ def test_a_database_is_cut_down_to_the_run_only_on_request():
     assert "to itself" in " ".join(rules.notes)
 
 
-def test_rules_reach_the_fit(small):
-    rules = parse_rules("require G3 -> outcome\nforbid G2 -> y\ntier G2", small.problem.names)
-    edges = fit(small.genes, small.outcome, **rules.keywords(), iterations=64).edge_probabilities()
-    assert [edges.loc["G3", "y"], edges.loc["G2", "y"], edges.loc["G1", "G2"]] == [1, 0, 0]
+def test_rules_reach_the_fit():
+    genes, outcome = known_data()
+    rules = parse_rules("require ALONE -> outcome\nforbid DRIVER -> relapse\ntier DRIVER", [*genes, outcome.name])
+    edges = fit(genes, outcome, **rules.keywords(), iterations=64).edge_probabilities()
+    assert [edges.loc["ALONE", "relapse"], edges.loc["DRIVER", "relapse"], edges.loc["UP", "DRIVER"]] == [1, 0, 0]

@@ -30,9 +30,7 @@ def present(posterior: Posterior, result: pd.DataFrame | list[Explanation]) -> l
         Answer(roles_reading(posterior, result)),
         Figure("seeing_and_doing", partial(figures.seeing_and_doing, posterior, result), picks_gene=True),
         Table(role_texts(result), "The role of each gene", help=HELP, folded=True),
-        Note(
-            "The effects are differences in risk from a low to a high level of the gene, in percentage points."
-        ),
+        Note("The effects are differences in risk from a low to a high level of the gene, in percentage points."),
         InReport(lambda: present(posterior, [explain(posterior, gene, roles=result) for gene in leading])),
         Data("gene_roles", result),
     ]
