@@ -60,4 +60,5 @@ def prepared_like(
             f"{cohort.source} has no column '{posterior.outcome.name}'. "
             f"Name its outcome with {named('outcome')}. {remedy}"
         )
-    return Prepared(cohort, *cohort.prepare(**{"top": "all", "probe_map": probe_map} | arguments))
+    arguments = {"top": "all", "probe_map": probe_map, **arguments}
+    return Prepared(cohort, *cohort.prepare(**arguments))

@@ -163,7 +163,8 @@ class Contents(NamedTuple):
             if name in results:
                 found.append(stored_answer(posterior, analysis, results[name]))
             elif not analysis.is_slow and analysis.applies_to(posterior):
-                found += [analysis.answer(posterior, **options) for options in [{}, *questions.get(name, [])]]
+                found.append(analysis.answer(posterior))
+                found += [analysis.answer(posterior, **options) for options in questions.get(name, [])]
         return found
 
 

@@ -122,7 +122,7 @@ def _outcome(view: View, data: Dataset, key: str) -> dict[str, Any] | None:
             "The event is", ["above", "below"], int(coding.get("event") == "below"), key=f"{key}-side"
         )
         return None if cut is None else {"outcome": name, "cut": cut, "event": side}
-    usual_event = coding.get("event") or suggest_event(levels) or []
+    usual_event = coding.get("event") or suggest_event(data.levels(name)) or []
     usual_event = usual_event if isinstance(usual_event, list) else [usual_event]
     chosen = [level for level in levels if level in usual_event]
     event = right.multiselect("The event is", levels, chosen, key=f"{key}-event-{name}")

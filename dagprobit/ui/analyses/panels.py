@@ -53,7 +53,7 @@ def questions(view: View, name: str, asked: Mapping[str, Any] | None) -> None:
     """The questions in the run's report, and a button that adds the one being asked."""
     store, is_own, changed = view.run.store, frame.is_own(view.run), None
     earlier = store.questions(name)
-    add = {"icon": ":material/bookmark_add:", "key": f"add-{name}"}
+    add: dict[str, Any] = {"icon": ":material/bookmark_add:", "key": f"add-{name}"}
     if is_own and asked and st.button("Add to the report", disabled=asked in earlier, **add):
         changed = [*earlier, dict(asked)]
     if earlier:
