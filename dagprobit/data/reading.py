@@ -103,7 +103,7 @@ def _best_worksheet(book: Workbook, log: Log, known: table.Known | None) -> Matr
     for sheet in book.visible if given is None else [log.checked("sheet", given, book.sheets)]:
         trial = log.trial()
         try:
-            readings[sheet] = _from_rows(book.rows(sheet), trial, known), trial
+            readings[sheet] = _from_rows(book.rows(sheet, trial), trial, known), trial
         except InputError as error:
             failures[sheet] = error
     if not readings:

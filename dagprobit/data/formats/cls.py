@@ -1,5 +1,6 @@
 """CLS: a class, or a number, for each sample in the order of the matrix."""
 
+import re
 from itertools import islice
 
 import pandas as pd
@@ -41,25 +42,37 @@ def _meaning(used: list[str], classes: list[str], log: Log) -> dict[str, str]:
     if set(used) <= set(classes):
         return {label: label for label in used}
     readings = {}
-    starting = {label: [name for name in classes if name.lower().startswith(label.lower())] for label in used}
-    if all(len(names) == 1 for names in starting.values()) and len({n[0] for n in starting.values()}) == len(used):
-        readings["abbreviation"] = {label: names[0] for label, names in starting.items()}
     if len(used) == len(classes) or not all(map(str.isdecimal, used)):
         readings["order_of_appearance"] = dict(zip(used, classes, strict=False))
     for base in (0, 1):
         numbered = {str(base + index): name for index, name in enumerate(classes)}
         if set(used) <= set(numbered):
             readings.setdefault("number", {label: numbered[label] for label in used})
+    if abbreviated := _abbreviated(used, classes):
+        # 0 and 1 count the classes, although one of these may be called 0Gy.
+        short = {"abbreviation": abbreviated}
+        readings = readings | short if "number" in readings else short | readings
     readings = readings or {"order_of_appearance": dict(zip(used, classes, strict=False))}
     chosen = log.choose("cls_labels", next(iter(readings)), list(readings))
     sentence = f"The CLS labels mean {listing(f'{label} = {name}' for label, name in readings[chosen].items())}."
-    if log.given("cls_labels") is None and readings.get("number", readings[chosen]) != readings[chosen]:
-        log.warn(
-            f"{sentence} That is how GSEA reads them; if they count the classes instead, set cls_labels to number."
-        )
+    rivals = [name for name in readings if "number" in readings and readings[name] != readings[chosen]]
+    if log.given("cls_labels") is None and rivals:
+        other = "count the classes" if rivals[0] == "number" else "abbreviate the classes' names"
+        log.warn(f"{sentence} That is how GSEA reads them; if they {other} instead, set cls_labels to {rivals[0]}.")
     else:
         log.note(sentence)
     return readings[chosen]
+
+
+def _abbreviated(used: list[str], classes: list[str]) -> dict[str, str] | None:
+    """Each label's class, if each starts the name of just one. The number 1 does not start 10Gy."""
+    meaning = {}
+    for label in used:
+        start = re.compile(re.escape(label) + r"(?![\d.])" * label[-1].isdecimal(), re.IGNORECASE)
+        if len(names := list(filter(start.match, classes))) != 1 or names[0] in meaning.values():
+            return None
+        meaning[label] = names[0]
+    return meaning
 
 
 def _profiles(name: str, lines: list[list[str]]) -> pd.DataFrame:

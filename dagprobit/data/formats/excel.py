@@ -1,55 +1,108 @@
 """Workbooks: .xlsx, .xls, .xlsb and .ods."""
 
 import datetime
+import io
+import pickle
 import re
+import subprocess
+import sys
+import threading
+import weakref
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.formats.excel_gaps import Cells, narrowed, without_strays
+from dagprobit.data.names import counted
+from dagprobit.data.parsing.cells import choose_decimal, is_number, plain
 from dagprobit.data.parsing.grid import Rows
-from dagprobit.data.parsing.source import File, require_values
-from dagprobit.errors import InputError
+from dagprobit.data.parsing.source import File
+from dagprobit.errors import InputError, listing
 
 MAX_WORKBOOK_BYTES = 500_000_000
 """After decompression. Lower than for text, because a sheet is held in memory several times over."""
+
+_WITH_COMMA = re.compile(r"\s*[+\-−]?(\d*|\d{1,3}([. \xa0\u202f]\d{3})+),\d+([eE][+-]?\d+)?\s*")
 
 
 @contextmanager
 def _explained(name: str) -> Iterator[None]:
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except InputError:
         raise
-    except BaseException as error:  # a panic in the Rust parser is no Exception
+    except Exception as error:  # zipfile reports damage with many types, and the parser by ending its process
         raise InputError(
-            f"{name} cannot be opened as a workbook: it is damaged, cut short or locked by a password. "
-            "Open it in Excel and save it again, as .xlsx or CSV."
+            f"{name} cannot be opened as a workbook: it is damaged, cut short, locked by a password, or has values "
+            "scattered far from its table. Copy the table into a new workbook, and save that as .xlsx or CSV."
         ) from error
+
+
+class _Parser:
+    """The other end of excel_child.py, with memory and time in proportion to the workbook's unpacked size."""
+
+    def __init__(self, size: int) -> None:
+        self.most_bytes, self._most_seconds = 1_000_000_000 + 16 * size, 60 + size / 1e6
+        command = [sys.executable, "-P", str(Path(__file__).with_name("excel_child.py"))]
+        pipe = subprocess.PIPE
+        self._child: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        weakref.finalize(self, _end, self._child)
+
+    def ask(self, question: object) -> Any:
+        deadline = threading.Timer(self._most_seconds, self._child.kill)
+        deadline.start()
+        try:
+            pickle.dump(question, self._child.stdin)
+            self._child.stdin.flush()
+            return pickle.load(self._child.stdout)
+        finally:
+            deadline.cancel()
+
+
+def _end(child: subprocess.Popen) -> None:
+    with suppress(OSError), child:  # closes the pipes and waits
+        child.kill()
 
 
 class Workbook:
     def __init__(self, file: File) -> None:
         self.name = file.name
         with _explained(file.name):
-            if file.head().startswith(b"PK"):
-                _require_room(file)
+            self._size = _unpacked_size(file)
             file.stream.seek(0)
-            self._book = CalamineWorkbook.from_filelike(file.stream)
-        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        self.sheets = [sheet.name for sheet in sheets]
-        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or self.sheets
+            content = file.stream.read()
+            self._content = narrowed(file.name, content) if content.startswith(b"PK") else content
+            sheets = self._open()
+        self.sheets = [name for name, _ in sheets]
+        self.visible = [name for name, is_visible in sheets if is_visible] or self.sheets
         if not sheets:
             raise InputError(f"{file.name} has no worksheet. Save the table as .xlsx or CSV.")
 
-    def rows(self, sheet: str) -> Rows:
+    def _open(self) -> list[tuple[str, bool]]:
+        self._parser: _Parser | None = _Parser(self._size)
+        return self._parser.ask((self._content, self._parser.most_bytes))
+
+    def _cells(self, sheet: str) -> Cells:
         with _explained(self.name):
-            table = self._book.get_sheet_by_name(sheet)
-            top, cells = (table.start or (0, 0))[0], table.to_python()
-        name = self.name if len(self.sheets) == 1 else f"{self.name}, sheet '{sheet}',"
-        return Rows(name, lambda: ((i, list(map(_text, row))) for i, row in enumerate(cells, top + 1)), len(cells))
+            if self._parser is None:
+                self._open()
+            parser, self._parser = self._parser, None  # a sheet that ends the parser must not cost the other sheets
+            assert parser is not None
+            cells, self._parser = parser.ask(sheet), parser
+        return cells
+
+    def rows(self, sheet: str, log: Log | None = None) -> Rows:
+        name, log = self.name if len(self.sheets) == 1 else f"{self.name}, sheet '{sheet}',", log or Log()
+        table, strays = without_strays(self._cells(sheet))
+        if strays:
+            found = listing((f"'{_text(cell)[:40]}'" for cell in strays), 5)
+            log.warn(f"Left out {counted(len(strays), 'cell')} that lay apart from the table: {found}.")
+        _read_decimal_commas(name, table, log)
+        return Rows(name, lambda: ((number, list(map(_text, cells))) for number, cells in table), len(table))
 
     def choose(self, guess: str, log: Log) -> str:
         sheet = log.choose("sheet", guess, self.sheets)
@@ -58,7 +111,7 @@ class Workbook:
         return sheet
 
     def first_filled(self) -> str:
-        return next((sheet for sheet in self.visible[:-1] if self.rows(sheet).count), self.visible[-1])
+        return next((sheet for sheet in self.visible[:-1] if self._cells(sheet)), self.visible[-1])
 
 
 def _text(cell: object) -> str:
@@ -68,25 +121,45 @@ def _text(cell: object) -> str:
         return str(cell).upper()
     if isinstance(cell, datetime.date):
         return cell.isoformat().removesuffix("T00:00:00")
-    return " ".join(str(cell).splitlines())
+    return plain(" ".join(str(cell).splitlines()))
 
 
-def _require_room(file: File) -> None:
-    """The parser allocates the whole rectangle up to the farthest value, and would abort the process on a vast one."""
-    with zipfile.ZipFile(file.stream) as archive:
-        if sum(info.file_size for info in archive.infolist()) > MAX_WORKBOOK_BYTES:
-            raise InputError(
-                f"{file.name} holds more than the limit for workbooks, {MAX_WORKBOOK_BYTES / 1e6:g} MB after "
-                "decompression. Save the sheet as CSV, which may be larger."
-            )
-        for member in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                continue
-            letters, last_row = {b"A"}, 0
-            with archive.open(member) as sheet:
-                while chunk := sheet.read(1 << 22):
-                    if found := re.findall(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>', chunk):
-                        letters.update(column for column, _ in found)
-                        last_row = max(last_row, int(found[-1][1]))
-            width = max(sum((code - 64) * 26**power for power, code in enumerate(name[::-1])) for name in letters)
-            require_values(f"A sheet of {file.name}, up to its farthest value,", last_row, width)
+def _has_comma(cell: object) -> bool:
+    return isinstance(cell, str) and "," in cell and _WITH_COMMA.fullmatch(plain(cell)) is not None
+
+
+def _read_decimal_commas(name: str, table: Cells, log: Log) -> None:
+    """Numbers stored as text get a decimal point, in place. A column of words, where 1,2 may be a list, is spared."""
+    columns = {j for _, cells in table for j, cell in enumerate(cells) if type(cell) is str and _has_comma(cell)}
+
+    def holds_numbers(j: int) -> bool:
+        texts = [text for _, cells in table[:: 1 + len(table) // 100] if (text := _text(cells[j]).strip())]
+        return 2 * sum(is_number(text) or _has_comma(text) for text in texts) >= len(texts)
+
+    if not (numeric := sorted(filter(holds_numbers, columns))):
+        return
+    # A true fraction says nothing of the mark in the text, but a whole number beside 1,234 makes that doubtful.
+    telling = (
+        (number, ["", *("" if isinstance(cells[j], float) and cells[j] % 1 else _text(cells[j]) for j in numeric)])
+        for i, (number, cells) in enumerate(table)
+        if i < 20 or any(_has_comma(cells[j]) for j in numeric)
+    )
+    if choose_decimal(name, list(islice(telling, 200)), "\t", log) == ",":
+        for _, cells in table:
+            for j in numeric:
+                if _has_comma(cells[j]):
+                    cells[j] = re.sub(r"[.\s]", "", plain(cells[j])).replace(",", ".")
+
+
+def _unpacked_size(file: File) -> int:
+    if file.head().startswith(b"PK"):
+        with zipfile.ZipFile(file.stream) as archive:
+            size = sum(info.file_size for info in archive.infolist())
+    else:
+        size = file.stream.seek(0, io.SEEK_END)
+    if size > MAX_WORKBOOK_BYTES:
+        raise InputError(
+            f"{file.name} holds more than the limit for workbooks, {MAX_WORKBOOK_BYTES / 1e6:g} MB after "
+            "decompression. Save the sheet as CSV, which may be larger."
+        )
+    return size

@@ -1,6 +1,5 @@
 """GEO's series matrix: `!Sample_` lines with a cell per sample, then a table between two marker lines."""
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -8,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.formats.geo_keys import Pair, by_key, pairs_in
 from dagprobit.data.formats.matrix import Matrix, expression_values
 from dagprobit.data.names import make_unique
 from dagprobit.data.parsing.cells import annotations, tidy
 from dagprobit.data.parsing.grid import Grid, Row, Rows, extent
+from dagprobit.data.parsing.source import require_annotations
 from dagprobit.errors import InputError
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
-_PAIR = re.compile(r"([^:]{1,120}?)\s*:(?!//)\s*(.*)", re.DOTALL)
 
 
 def recognises(rows: Rows) -> bool:
@@ -34,36 +34,25 @@ def read_annotations(rows: Rows) -> pd.DataFrame:
         if cells[0].startswith("!Sample_"):
             lines.append((cells[0].strip().removeprefix("!Sample_"), list(map(tidy, cells[1:]))))
     count = extent(dict(lines).get("geo_accession", []))
-    traits: dict[str, list[str]] = {}
+    require_annotations(rows.name, count, len(lines))
+    characteristics: list[list[Pair]] = [[] for _ in range(count)]
     fields: dict[str, list[str]] = {}
-
-    def add(table: dict[str, list[str]], key: str, sample: int, value: str) -> None:
-        column = table.setdefault(key, [""] * count)
-        column[sample] = f"{column[sample]}; {value}" if column[sample] not in ("", value) else value
-
+    descriptions = iter(make_unique(["description"] * len(lines)))
     for field, cells in lines:
         if field.startswith("contact_"):
             continue
         if field == "description":  # kept apart, since one such line may name the columns of the counts file
-            field = make_unique([*fields, field])[-1]
+            field = next(descriptions)
+        channel = "" if field.endswith("_ch1") else f" ({field[-3:]})"
         for sample, cell in enumerate(cells[:count]):
-            pairs = _pairs(cell) if field.startswith("characteristics") else []
-            for key, value in pairs:
-                add(traits, key if field.endswith("_ch1") else f"{key} ({field[-3:]})", sample, value)
+            pairs = pairs_in(cell) if field.startswith("characteristics") else []
+            characteristics[sample] += [(key + channel, value) for key, value in pairs]
             if cell and not pairs:
-                add(fields, field, sample, cell)
+                column = fields.get(field) or fields.setdefault(field, [""] * count)
+                column[sample] = f"{column[sample]}; {cell}" if column[sample] not in ("", cell) else cell
+    traits = by_key(characteristics)
     table = annotations(traits | {f"Sample_{k}" if k in traits else k: v for k, v in fields.items()}, count)
     return table[sorted(table, key=lambda name: name != "geo_accession")]
-
-
-def _pairs(cell: str) -> list[tuple[str, str]]:
-    """The `key: value` in a cell. Older series put several in one."""
-    for pieces in (cell.split(";"), cell.split(",")):
-        found = [pair for piece in pieces if (pair := _PAIR.fullmatch(piece.strip()))]
-        if len(found) == len(pieces) > 1:
-            return [(pair[1], pair[2]) for pair in found]
-    pair = _PAIR.fullmatch(cell)
-    return [(pair[1], pair[2])] if pair else []
 
 
 def _table(rows: Rows) -> Iterator[Row]:

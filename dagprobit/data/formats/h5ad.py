@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,11 @@ from scipy import sparse
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.matrix import Matrix
-from dagprobit.data.parsing.source import File, require_values
+from dagprobit.data.parsing.cells import annotation
+from dagprobit.data.parsing.source import File, require_columns, require_values
 from dagprobit.errors import InputError
+
+MAX_OBSERVATIONS = 1_000_000
 
 
 def recognises(file: File) -> bool:
@@ -24,27 +28,29 @@ def read_matrix(file: File, log: Log) -> Matrix:
     try:
         import anndata
         import h5py
+
+        from dagprobit.data.formats import hdf5_guard
     except ImportError:
         raise InputError(f"Reading {file.name} needs the h5ad extra: pip install 'dagprobit[h5ad]'.") from None
     try:
         # anndata warns of old layouts and repeated names. It reads the first, and the notes report the second.
         with warnings.catch_warnings(action="ignore"), h5py.File(file.stream) as store:
+            hdf5_guard.require_self_contained(file.name, store)
             if "obs" not in store or "var" not in store:
                 raise InputError(f"{file.name} is an HDF5 file but not AnnData. Convert it to .h5ad, or to CSV.")
             layer, place = _choose_layer(file.name, store, log)
             if isinstance(store["obs"], h5py.Group) and "encoding-type" in store[place].attrs:
-                read = anndata.io.read_elem
-                values, obs, var = (
-                    read(store[place]),
-                    read(store["obs"]),
-                    read(store["raw/var" if layer == "raw" else "var"]),
-                )
+                parts = [store[path] for path in (place, "obs", "raw/var" if layer == "raw" else "var")]
+                hdf5_guard.require_room(file.name, parts[:1], parts[1:])
+                values, obs, var = map(anndata.io.read_elem, parts)
             else:
+                hdf5_guard.require_room(file.name, [store], [])
                 values, obs, var = _read_old_layout(file, layer, anndata)
-            values = values.astype(float).toarray() if sparse.issparse(values) else np.asarray(values, dtype=float)
             if values.shape != (len(obs), len(var)):
                 raise ValueError("the matrix and its annotations differ in size")
-            return Matrix(values, list(map(str, obs.index)), list(map(str, var.index)), _plain(obs), _plain(var))
+            return Matrix(
+                _dense(values), list(map(str, obs.index)), list(map(str, var.index)), _plain(obs), _plain(var)
+            )
     except InputError:
         raise
     except Exception as error:  # h5py and anndata report damage with many types
@@ -63,20 +69,38 @@ def _choose_layer(name: str, store: Any, log: Log) -> tuple[str, str]:
         matrix.shape if hasattr(matrix, "shape") else matrix.attrs.get("shape", matrix.attrs.get("h5sparse_shape"))
     )
     require_values(name, int(rows), int(columns))
+    require_columns(name, int(columns))
+    if rows > MAX_OBSERVATIONS:
+        raise InputError(
+            f"{name} has {rows:,} observations, more than the limit of {MAX_OBSERVATIONS:,}. Keep fewer in it."
+        )
     return layer, places[layer]
 
 
 def _read_old_layout(file: File, layer: str, anndata: Any) -> tuple[Any, pd.DataFrame, pd.DataFrame]:
     """Files from before anndata 0.8 are converted only by `read_h5ad`, which needs a path."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "copy.h5ad"
-        file.stream.seek(0)
-        with path.open("wb") as copy:
-            shutil.copyfileobj(file.stream, copy)
+    with ExitStack() as stack:
+        try:
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "copy.h5ad"
+            file.stream.seek(0)
+            with path.open("wb") as copy:
+                shutil.copyfileobj(file.stream, copy)
+        except OSError as error:
+            raise InputError(
+                f"There is no room to convert {file.name}: the folder for temporary files is full or locked. "
+                "Free some disk space, or write the file again with a newer anndata."
+            ) from error
         data = anndata.read_h5ad(path)
     if layer == "raw":
         return data.raw.X, data.obs, data.raw.var
     return data.X if layer == "X" else data.layers[layer], data.obs, data.var
+
+
+def _dense(values: Any) -> np.ndarray:
+    if not sparse.issparse(values):
+        return np.asarray(values, dtype=float)
+    values.check_format(full_check=True)  # SciPy would otherwise write wherever a damaged index points
+    return values.astype(float).toarray()
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +110,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
         if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
             columns[str(name)] = column.to_numpy(float, na_value=np.nan) if column.hasnans else column.to_numpy()
         else:
-            columns[str(name)] = np.array(
-                [np.nan if pd.isna(v) or v == "nan" else str(v) for v in column], dtype=object
-            )
+            codes, levels = pd.factorize(column, use_na_sentinel=False)
+            texts = ["" if pd.isna(level) else str(level).strip() for level in levels]
+            columns[str(name)] = annotation(texts)[codes]
     return pd.DataFrame(columns, index=range(len(table)))

@@ -18,7 +18,7 @@ def rows_of(file: File, log: Log) -> Rows:
         raise InputError(f"{file.name} is an HDF5 file, which can only be the matrix. Give a CSV or Excel table here.")
     if file.is_workbook():
         book = Workbook(file)
-        return book.rows(book.choose(book.first_filled(), log))
+        return book.rows(book.choose(book.first_filled(), log), log)
     return text_rows(file, log)
 
 

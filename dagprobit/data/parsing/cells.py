@@ -46,6 +46,8 @@ _UNKNOWN = re.compile(
 )
 _UNKNOWN_IN_SHORT = re.compile(r"n[./ ]?[aedk]\.?|unk?|[cp]?[tnmgr]x|stage x|[.–—]")
 
+PLAIN = {0xFEFF: "", 0x200B: ""} | {0xFEE0 + ord(character): character for character in "0123456789.+-"}
+
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _GROUPED = "^[+-]?[1-9]\\d{{0,2}}([{} '’\u00a0\u202f]\\d{{3}})+([{}]\\d*)?$"
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -61,6 +63,11 @@ def says_unknown(cell: str, abbreviated: bool = True) -> bool:
     """Whether a word stands for no answer. Its abbreviations can mean more: NE is also neuroendocrine."""
     words = re.sub(r"[\s_]+|(?<=\w)-(?=\w)", " ", cell.casefold()).strip("[] ")
     return bool(words in MISSING or _UNKNOWN.fullmatch(words) or (abbreviated and _UNKNOWN_IN_SHORT.fullmatch(words)))
+
+
+def plain(text: str) -> str:
+    """With ASCII in place of digits and signs that were typed in full width, and without invisible marks."""
+    return text if text.isascii() else text.translate(PLAIN)
 
 
 def tidy(cell: str) -> str:

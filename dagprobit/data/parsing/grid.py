@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from dagprobit.data.decisions import Log
 from dagprobit.data.names import counted, make_unique
 from dagprobit.data.parsing.cells import choose_decimal, parse, tidy
-from dagprobit.data.parsing.source import require_values
+from dagprobit.data.parsing.source import require_columns, require_values
 from dagprobit.errors import InputError, listing
 
 Row = tuple[int, list[str]]
@@ -36,7 +36,10 @@ class Rows:
     """False if the last line has no line end, as in a file that was cut short."""
 
     def __iter__(self) -> Iterator[Row]:
-        return (row for row in self.start() if any(map(str.strip, row[1])))
+        for row in self.start():
+            require_columns(self.name, len(row[1]))
+            if any(map(str.strip, row[1])):
+                yield row
 
     def first_cell(self) -> str:
         return next((cells[0].strip() for _, cells in self), "")

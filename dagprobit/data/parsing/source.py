@@ -25,6 +25,9 @@ MAX_BYTES = 2_000_000_000
 """The largest file, counted after decompression."""
 MAX_VALUES = 120_000_000
 """The most cells in one table."""
+MAX_COLUMNS = 500_000
+MAX_ANNOTATIONS = 20_000_000
+"""The most cells that describe samples and genes. They are held as text, which takes more room than numbers."""
 
 _CHUNK = 1 << 22
 _MOST_LAYERS = 4
@@ -79,6 +82,22 @@ def require_size(name: str, size: int) -> None:
         raise InputError(
             f"{name} holds more than the limit of {MAX_BYTES / 1e9:g} GB, counted after decompression. "
             "Keep fewer genes or samples in it, or round its values."
+        )
+
+
+def require_columns(name: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns, more than the limit of {MAX_COLUMNS:,}. "
+            "Keep fewer genes in it, or save it with genes in rows."
+        )
+
+
+def require_annotations(name: str, rows: int, columns: int) -> None:
+    if rows * columns > MAX_ANNOTATIONS:
+        raise InputError(
+            f"{name} describes its samples and genes in more than the limit of {MAX_ANNOTATIONS:,} cells. "
+            "Keep fewer samples or annotations in it."
         )
 
 

@@ -8,16 +8,15 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from charset_normalizer import from_bytes
-
 from dagprobit.data.decisions import Log
-from dagprobit.data.parsing.cells import is_number
+from dagprobit.data.parsing import code_pages
+from dagprobit.data.parsing.cells import PLAIN, is_number
 from dagprobit.data.parsing.grid import Row, Rows, is_comment
-from dagprobit.data.parsing.source import File
+from dagprobit.data.parsing.source import File, require_columns
 from dagprobit.errors import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
-_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "gb18030", "shift_jis", "euc_kr")
+_ENCODINGS = ("utf-8", "utf-16", *code_pages.CODE_PAGES)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -40,12 +39,10 @@ _CHUNK = 1 << 22
 _LONGEST_LINE = 20_000_000
 _MOST_LINES = 5_000_000
 _MOST_LINES_IN_A_CELL = 100
-_MIXED = "utf-8 with cp1252"
-_PLAIN = (
-    dict.fromkeys("\ufeff\u200b", "")
-    | {chr(0xFEE0 + ord(character)): character for character in "0123456789.-"}  # typed in full width
-    | {chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}  # see _MIXED
-)
+_PLAIN = {chr(code): text for code, text in PLAIN.items()} | {
+    chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace")
+    for byte in range(128, 256)  # see code_pages.MIXED
+}
 _NOT_PLAIN = re.compile(f"[{''.join(_PLAIN)}]")
 
 
@@ -54,13 +51,13 @@ def text_rows(file: File, log: Log) -> Rows:
         if re.match(pattern, file.head().removeprefix(codecs.BOM_UTF8)):
             raise InputError(f"{file.name} is {kind}.")
     encoding, count, finished = _choose_encoding(file, log)
-    separator = _choose_separator(_lines(file, encoding), log)
+    separator = _choose_separator(file.name, _lines(file, encoding), log)
     return Rows(file.name, lambda: split_rows(_lines(file, encoding), separator), count, separator, finished)
 
 
 def _chunks(file: File, encoding: str) -> Iterator[str]:
     """Decoded text in which every kind of line end is a newline."""
-    codec, errors = ("utf-8", "surrogateescape") if encoding == _MIXED else (encoding, "strict")
+    codec, errors = ("utf-8", "surrogateescape") if encoding == code_pages.MIXED else (encoding, "strict")
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(codec)(errors), translate=True)
     position, size = 0, 1 << 16
     # Each pass keeps its own position, so that several can share the stream.
@@ -107,32 +104,21 @@ def _marked_encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def _legacy_encoding(file: File) -> str:
-    """Detectors do poorly on a few accents among digits, so Western Windows is preferred where it reads as words."""
-    words = re.findall(rb"[^\t\r\n,;]*[\x80-\xff][^\t\r\n,;]*", b"\n".join(file.head(_CHUNK).split(b"\n")[:5000]))
-    sample = b" ".join(dict.fromkeys(words))
-    as_utf8 = sample.decode("utf-8", "replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
-        return _MIXED  # a UTF-8 file that was later edited in a Windows code page
-    if re.search(rb"[A-Za-z][\x80-\x8f\x9f][a-z]", sample):
-        return "mac_roman"
-    if re.search(rb"[\x80-\xff]{4}", sample) and (best := from_bytes(sample, cp_isolation=[*_ENCODINGS[2:]]).best()):
-        return best.encoding
-    return "cp1252"
-
-
 def _choose_encoding(file: File, log: Log) -> tuple[str, int, bool]:
     given, marked = log.given("encoding"), _marked_encoding(file.head())
 
     def attempts() -> Iterator[str]:
         yield marked if given is None else str(given)
         if given is None and marked == "utf-8":
-            yield _legacy_encoding(file)
+            file.stream.seek(0)
+            yield code_pages.guess(iter(lambda: b"".join(file.stream.readlines(_CHUNK)), b""))
             yield "latin-1"
 
     for encoding in attempts():
         try:
-            "".encode("utf-8" if encoding == _MIXED else encoding)  # refuses codecs, such as zip, that are not for text
+            "".encode(
+                "utf-8" if encoding == code_pages.MIXED else encoding
+            )  # refuses codecs, such as zip, that are not for text
             count, finished = _survey(file, encoding)
         except LookupError:
             raise InputError(f"There is no text encoding '{given}'. Try one of {', '.join(_ENCODINGS)}.") from None
@@ -150,17 +136,20 @@ def _choose_encoding(file: File, log: Log) -> tuple[str, int, bool]:
     )
 
 
-def _choose_separator(lines: Iterator[str], log: Log) -> str:
-    sample = list(islice((line for line in islice(lines, 5000) if line.strip() and not is_comment(line)), 40))
+def _choose_separator(name: str, lines: Iterator[str], log: Log) -> str:
+    sample = []
+    for line in islice((line for line in islice(lines, 5000) if line.strip() and not is_comment(line)), 40):
+        require_columns(name, 1 + next(filter(None, map(line.count, SEPARATORS.values())), 0))
+        sample.append(line)
     declared = re.fullmatch(r'"?sep=(.)"?', sample[0]) if sample else None
     names = {mark: name for name, mark in SEPARATORS.items()} | {"\\t": "tab"}
     if str(log.given("separator")) in names:
         log.overrides[log.option("separator")] = names[log.given("separator")]
     guess = names.get(declared[1]) if declared else None
     guess = guess or _guess_separator(sample)
-    name = log.choose("separator", guess, list(SEPARATORS))
-    log.note(f"Cells are separated by {name}s.")
-    return SEPARATORS[name]
+    chosen = log.choose("separator", guess, list(SEPARATORS))
+    log.note(f"Cells are separated by {chosen}s.")
+    return SEPARATORS[chosen]
 
 
 def _guess_separator(lines: list[str]) -> str:

@@ -84,6 +84,20 @@ def test_cls_numbers_that_tools_read_differently():
     assert read(GCT, samples=classes, cls_labels="number").samples["phenotype"].iloc[0] == "WT"
 
 
+@pytest.mark.parametrize(
+    ("classes", "labels", "first", "is_doubtful"),
+    [
+        ("10Gy 0Gy", "0 0 1 1", "10Gy", False),
+        ("1h 0h", "0 0 1 1", "1h", True),
+        ("0Gy 10Gy", "10 10 0 0", "10Gy", False),
+        ("24h 12h", "1 1 2 2", "24h", False),
+    ],
+)
+def test_cls_digits_count_the_classes_before_they_abbreviate_them(classes, labels, first, is_doubtful):
+    data = read(GCT, samples=f"4 2 1\n# {classes}\n{labels}\n".encode())
+    assert (data.samples["phenotype"].iloc[0], bool(data.warnings)) == (first, is_doubtful)
+
+
 def test_numeric_cls_and_wrong_length():
     assert list(read(GCT, samples=b"#numeric\n#dose\n0 1.5\n3 6\n").samples["dose"]) == [0, 1.5, 3, 6]
     with pytest.raises(InputError, match="3 samples by position, but the matrix has 4"):

@@ -8,7 +8,6 @@ import tarfile
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -64,20 +63,18 @@ def test_size_limit_counts_after_decompression(monkeypatch, matrix, pack):
         read(pack(matrix * 20))
 
 
+@pytest.mark.parametrize("above", ["", "!Series_title\tx\n", "gene\ta\nTP53\t1\n" * 30], ids=["first", "GEO", "late"])
+def test_limit_on_columns(above):
+    with pytest.raises(InputError, match="500,001 columns, more than the limit"):
+        read((above + "x\t" * 500_000 + "y\n").encode())
+
+
 def test_limit_on_cells(monkeypatch, matrix):
     monkeypatch.setattr(source, "MAX_VALUES", 72)
     assert read(matrix).expression.size == 72
     monkeypatch.setattr(source, "MAX_VALUES", 71)
     with pytest.raises(InputError, match="6 × 12 cells"):
         read(matrix)
-
-
-def test_a_value_in_the_far_corner_of_a_sheet_is_refused():
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"], book.active["XFD1048576"] = "gene", 1
-    book.save(stream)
-    with pytest.raises(InputError, match="farthest value"):
-        read(stream)
 
 
 @pytest.mark.parametrize(

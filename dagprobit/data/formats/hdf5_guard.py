@@ -1,0 +1,52 @@
+"""What an HDF5 file must not do: lead to other files, or unfold into more than the limits allow."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import h5py
+
+from dagprobit.data.parsing.source import require_annotations, require_size
+from dagprobit.errors import InputError
+
+
+def require_self_contained(name: str, store: h5py.File) -> None:
+    """HDF5 can keep a dataset's values in any file that it names, and would read that file of this computer."""
+    links: list[tuple[bytes, int]] = []
+    store.id.links.visit(lambda path, link: links.append((path, link.type)), info=True)  # follows hard links only
+    for path, kind in links:
+        node = store[path] if kind == h5py.h5l.TYPE_HARD else None
+        is_link_out = kind not in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT)
+        if is_link_out or (isinstance(node, h5py.Dataset) and (node.external or node.is_virtual)):
+            raise InputError(
+                f"{name} keeps '{path.decode(errors='replace')[:80]}' in another file, which is never opened. "
+                "Load it with anndata and write it again, so that it holds all its data."
+            )
+
+
+def _datasets(node: Any, depth: int = 0) -> Iterator[h5py.Dataset]:
+    """All that reading this node reads. A table names its columns, and an old categorical its levels, by any path."""
+    if depth > 20:
+        raise ValueError("groups contain each other")
+    if isinstance(node, h5py.Dataset):
+        yield node
+        levels = node.attrs.get("categories")
+        children = [node.file[levels]] if isinstance(levels, h5py.Reference) else []
+    elif "column-order" in node.attrs:
+        children = [node[column] for column in (*node.attrs["column-order"], node.attrs["_index"])]
+    else:
+        children = list(node.values())
+    for child in children:
+        yield from _datasets(child, depth + 1)
+
+
+def require_room(name: str, matrices: list[Any], tables: list[Any]) -> None:
+    """Judge by the declared shapes, since a few kilobytes can declare gigabytes of zeros."""
+    size = annotations = 0
+    for node in matrices + tables:
+        for dataset in _datasets(node):
+            count, width = dataset.size or 0, dataset.dtype.itemsize
+            if dataset.dtype.kind not in "biuf" or node in tables:
+                annotations += count * len(dataset.dtype.names or "1")
+            require_annotations(name, annotations, 1)
+            require_size(name, size := size + max(count, math.prod(dataset.chunks or [1])) * width)
