@@ -3,6 +3,7 @@ from . import analysis as analysis
 from .analysis import explain as explain
 from .analysis import gene_roles as gene_roles
 from .analysis import model_fit as model_fit
+from .analysis import next_experiment as next_experiment
 from .analysis import rank_pairs as rank_pairs
 from .analysis import rank_targets as rank_targets
 from .analysis import sensitivity as sensitivity
