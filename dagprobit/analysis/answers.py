@@ -1,6 +1,6 @@
 """An analysis's result, together with how it was asked for and how it is shown."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,12 +8,14 @@ import pandas as pd
 
 from dagprobit.analysis.blocks import Answer, Block, Caution, Data
 from dagprobit.analysis.declaration import Analysis
+from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import labelled, with_labels, with_names
 
 
 @dataclass(frozen=True, eq=False)
 class Answered:
     analysis: Analysis
-    options: dict[str, Any]
+    options: dict[str, Any]  # those that are kept
     result: Any
     blocks: Sequence[Block]
 
@@ -28,3 +30,17 @@ class Answered:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         return {block.name: block.table for block in self.blocks if isinstance(block, Data)}
+
+
+def presented(
+    analysis: Analysis,
+    present: Callable[[Posterior, Any], Sequence[Block]],
+    posterior: Posterior,
+    result: Any,
+    options: dict[str, Any],
+) -> Answered:
+    blocks = [
+        Data(block.name, with_names(posterior, block.table)) if isinstance(block, Data) else block
+        for block in present(labelled(posterior), with_labels(posterior, result))
+    ]
+    return Answered(analysis, options, result, blocks)

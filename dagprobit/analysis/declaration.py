@@ -106,14 +106,21 @@ class Analysis:
         return self._part("compute")(posterior, **arguments)
 
     def present(self, posterior: Posterior, result: Any, options: Mapping[str, Any] | None = None) -> Answered:
-        from dagprobit.analysis.answers import Answered
+        """The result in blocks, which show the genes' symbols. Those of `Data` keep the names."""
+        from dagprobit.analysis.answers import presented
 
-        return Answered(self, dict(options or {}), result, self._part("present")(posterior, result))
+        return presented(self, self._part("present"), posterior, result, self.kept(posterior, options or {}))
 
     def answer(self, posterior: Posterior, **options: Any) -> Answered:
-        return self.present(posterior, self.compute(posterior, options), options)
+        from dagprobit.posterior.labels import labelled, unlabelled
 
-    def kept(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        # A quick result is never stored, so its own sentences may as well have the symbols.
+        run = unlabelled(posterior) if self.is_slow else labelled(posterior)
+        return self.present(posterior, self.compute(run, options), options)
+
+    def kept(self, posterior: Posterior, options: Mapping[str, Any]) -> dict[str, Any]:
         """What to remember of the options, for the report and the repeat script."""
+        from dagprobit.posterior.labels import unlabelled
+
         given = [option for option in self.options if option.is_kept and options.get(option.name) is not None]
-        return {option.name: option.kept(options[option.name]) for option in given}
+        return {option.name: option.kept(unlabelled(posterior), options[option.name]) for option in given}

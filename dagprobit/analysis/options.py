@@ -43,7 +43,8 @@ class Option:
     def argument(self, posterior: Posterior, value: Any) -> Any:
         return self.default if value is None else value
 
-    def kept(self, value: Any) -> Any:
+    def kept(self, posterior: Posterior, value: Any) -> Any:
+        """The value as the store and the repeat script hold it."""
         return value
 
 
@@ -53,6 +54,9 @@ class Genes(Option):
 
     def argument(self, posterior: Posterior, value: Any) -> list[str]:
         return [_gene(posterior, name) for name in value or ()]
+
+    def kept(self, posterior: Posterior, value: Any) -> list[str]:
+        return self.argument(posterior, value)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,9 @@ class GeneValues(Option):
                 raise InputError(f"{gene} is set twice. Give it one value.")
             numbers[gene] = number
         return numbers
+
+    def kept(self, posterior: Posterior, value: Any) -> dict[str, float]:
+        return self.argument(posterior, value)
 
 
 @dataclass(frozen=True)
@@ -100,12 +107,12 @@ class Cohort(Option):
             raise InputError("Give the file with the other cohort's expression data.")
         return prepared_like(posterior, **value)
 
-    def kept(self, value: Any) -> Any:
+    def kept(self, posterior: Posterior, value: Any) -> Any:
         """Files by name alone: a report is passed on, and must not show the folders of this computer."""
         return {key: PurePath(item).name if key in self.FILES else item for key, item in value.items() if item}
 
 
 def _gene(posterior: Posterior, typed: str) -> str:
-    from dagprobit.symbols import find_gene, labels_of
+    from dagprobit.posterior.labels import gene_meant
 
-    return find_gene(typed, list(posterior.genes.columns), labels_of(posterior.genes))
+    return gene_meant(posterior, typed)

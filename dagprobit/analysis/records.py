@@ -13,12 +13,14 @@ import pandas as pd
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import unlabelled
 
 FORMAT_VERSION = 1
 
 
 def fingerprint(posterior: Posterior) -> str:
     """Of the data, the prior and the rules: all that decides the posterior, and nothing of how it was sampled."""
+    posterior = unlabelled(posterior)
     study = posterior.study
     digest = hashlib.sha256(json.dumps([study.names, *posterior.settings.for_digest()]).encode())
     study.update_digest(digest)

@@ -89,7 +89,7 @@ class Store:
             raise
         share = min([result.share_done, *stopped_at[-1:]])
         if is_kept := share >= self._share_done(analysis):
-            content = json.loads(result.to_json()) | {"options": analysis.kept(options), "share_done": share}
+            content = json.loads(result.to_json()) | {"options": analysis.kept(posterior, options), "share_done": share}
             self._write(analysis.name, content)
         return Ending(result, share >= 1, is_kept)
 

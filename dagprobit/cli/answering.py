@@ -41,7 +41,7 @@ def answer(analysis: Analysis, given: Mapping[str, Any]) -> None:
         console.say()
         console.say(sentences.CAVEAT, "dim")
         usual = {own.name: own.default for own in analysis.options}
-        question = analysis.kept({name: value for name, value in values.items() if value != usual[name]})
+        question = analysis.kept(posterior, {name: value for name, value in values.items() if value != usual[name]})
         is_changed = bool(question or given.get("forget") or out)
         if store and is_changed:
             earlier = [] if given.get("forget") else store.questions(analysis.name)

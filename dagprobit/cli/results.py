@@ -9,10 +9,12 @@ from dagprobit import export
 from dagprobit.analysis.records import fingerprint
 from dagprobit.analysis.store import FOLDER, Store
 from dagprobit.cli import console
-from dagprobit.errors import InputError, with_near_miss
+from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, load, sentences
+from dagprobit.posterior.labels import labelled
 from dagprobit.posterior.sentences import percent, points
+from dagprobit.symbols import find_gene
 
 GENES_PRINTED = 5
 EARLIER_RUNS = "earlier_runs"
@@ -36,12 +38,15 @@ def check_choices(genes: Sequence[str], threshold: float, curves: Sequence[str] 
     if not 0 <= threshold <= 1:
         raise InputError(f"--threshold is a probability, so it must lie from 0 to 1, not at {threshold}.")
     for gene in curves or ():
-        if gene not in genes:
-            raise InputError(f"--curve names {with_near_miss(gene, genes)}, which is not among the genes of the run.")
+        try:
+            find_gene(gene, genes)
+        except InputError as error:
+            raise InputError(f"--curve: {error.marked}") from error
 
 
 def tell(posterior: Posterior, threshold: float = 0.5) -> None:
     """The verdict, then the answer."""
+    posterior = labelled(posterior)
     diagnostics = posterior.diagnostics()
     console.say(sentences.run_sentence(posterior))
     console.say(diagnostics.verdict, "bold green" if diagnostics.converged else "bold yellow")

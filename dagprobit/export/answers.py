@@ -73,7 +73,7 @@ def _for_report(shown: Iterable[blocks.Block]) -> Iterator[blocks.Block]:
 
 def _script_lines(answer: Answered) -> list[str]:
     """They call `repeat`, which the script defines. The user's text enters only as Python literals."""
-    analysis, options = answer.analysis, answer.analysis.kept(answer.options)
+    analysis, options = answer.analysis, answer.options
     if not (analysis.is_slow or options):
         return []
     call = f"repeat({analysis.name!r}, {pformat(options, width=90, compact=True, sort_dicts=False)})"

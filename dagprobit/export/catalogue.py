@@ -17,6 +17,7 @@ from dagprobit.export.page import Section
 from dagprobit.export.repeating import RUN_FILE, script
 from dagprobit.export.reporting import report, sections
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import gene_meant
 
 RUN_SUFFIX = PurePosixPath(RUN_FILE).suffix
 MIME_TYPES = {
@@ -84,8 +85,7 @@ def figures(posterior: Posterior, threshold: float = 0.5, curves: Sequence[str] 
         "traces": partial(plots.traces, posterior),
         "chain_agreement": partial(plots.chain_agreement, posterior),
     }
-    for gene in dict.fromkeys(curves):
-        posterior.problem.gene_index(gene)
+    for gene in dict.fromkeys(gene_meant(posterior, typed) for typed in curves):
         name = file_stem(f"effect_curve_{file_stem(gene)[:40]}")
         while name.casefold() in map(str.casefold, makers):
             name += "_2"

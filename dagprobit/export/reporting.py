@@ -10,6 +10,7 @@ from dagprobit.data.names import counted
 from dagprobit.export.page import Block, Section, page
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior, sentences
+from dagprobit.posterior.labels import gene_meant, labelled
 from dagprobit.posterior.sentences import percent, points
 
 MOST_ROWS = 30
@@ -18,7 +19,7 @@ MOST_CURVES = 3
 
 def report(posterior: Posterior, parts: Sequence[Section] | None = None) -> bytes:
     """One HTML file, by default of `sections(posterior)`."""
-    (samples, genes), diagnostics = posterior.genes.shape, posterior.diagnostics()
+    (samples, genes), diagnostics = posterior.genes.shape, labelled(posterior).diagnostics()
     return page(
         f"Genes and {posterior.outcome.name}: network and causal effects",
         f"{counted(genes, 'gene')}, {counted(samples, 'sample')}. Made with dagprobit {__version__}.",
@@ -31,6 +32,8 @@ def sections(
     posterior: Posterior, threshold: float = 0.5, curves: Sequence[str] = (), more: Sequence[Section] = ()
 ) -> list[Section]:
     """The parts of the report. `more` come after the effects, and `curves` are further genes to show."""
+    posterior = labelled(posterior)
+    curves = [gene_meant(posterior, gene) for gene in curves]
     summary: list[Block] = [
         Answer(sentences.effects_sentence(posterior)),
         sentences.network_sentence(posterior, threshold),

@@ -13,6 +13,7 @@ import xlsxwriter
 
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import with_labels
 from dagprobit.posterior.sentences import CAVEAT, convergence_warning
 
 LEAST_PROBABILITY = 0.01  # of an edge in the list of edges; the matrix has them all
@@ -50,7 +51,7 @@ def csv_file(table: pd.DataFrame, posterior: Posterior) -> bytes:
     A table gains the column `run_status`. A matrix stays all numbers, and says "not converged" in its corner instead.
     Text that a spreadsheet would run as a formula gets an apostrophe in front, as CSV has no other way to mark text.
     """
-    table, converged = _indexed(table), posterior.diagnostics().converged
+    table, converged = _with_symbols(_indexed(table), posterior), posterior.diagnostics().converged
     if table.columns.name is None:
         table["run_status"] = "converged" if converged else "not converged"
     elif not converged:
@@ -66,6 +67,13 @@ def _indexed(table: pd.DataFrame) -> pd.DataFrame:
     """A copy whose index is worth a column: mere row numbers give way to the first column."""
     is_numbered = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
     return table.set_index(table.columns[0]) if is_numbered and table.shape[1] else table.copy()
+
+
+def _with_symbols(table: pd.DataFrame, posterior: Posterior) -> pd.DataFrame:
+    """Where the genes have ids for names, a table with a row per gene gains their symbols."""
+    if table.index.name != "gene" or (symbols := with_labels(posterior, table.index)).equals(table.index):
+        return table
+    return table.assign(symbol=symbols)
 
 
 def _inert(value: Any) -> Any:
@@ -90,7 +98,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], posterior: Posterior) -> bytes:
             if table.columns.name is not None and table.size > MOST_CELLS:
                 about[name] = "This matrix is too large for a worksheet. It is in the CSV file of the same name."
             else:
-                _write_table(book.add_worksheet(_sheet_name(name, taken)), _indexed(table), warning, looks)
+                shown = _with_symbols(_indexed(table), posterior)
+                _write_table(book.add_worksheet(_sheet_name(name, taken)), shown, warning, looks)
         sheet = book.add_worksheet("about")
         sheet.set_column(0, 0, 30)
         sheet.set_column(1, 1, 110)

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from dagprobit.plots import style
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import labelled
 
 QUANTITIES = {"log_posterior": "Log posterior", "edges": "Number of edges", "threshold": "Threshold"}
 TRACE_POINTS = 150
@@ -61,7 +62,7 @@ def chain_agreement(posterior: Posterior) -> go.Figure:
     chains = np.array([table.to_numpy().ravel() for table in posterior.chain_edge_probabilities()])
     cells, notes = telling_edges(chains)
     chains, figure = chains[:, cells], diagonal_figure("Probability in the other chains", "Probability in one chain")
-    names = edge_names(cells, posterior.problem.names)
+    names = edge_names(cells, labelled(posterior).study.names)
     if len(chains) == 1:
         notes = ["This run has one chain, so there is none to compare it with."]
     else:

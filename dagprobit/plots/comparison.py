@@ -9,6 +9,7 @@ from dagprobit.plots import style
 from dagprobit.plots.checks import diagonal_figure, edge_names, telling_edges
 from dagprobit.plots.effects import intervals, set_difference_axes
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import labelled
 from dagprobit.posterior.sentences import event_label
 
 NAMES = ("Run A", "Run B")
@@ -16,6 +17,7 @@ NAMES = ("Run A", "Run B")
 
 def compare_edges(first: Posterior, second: Posterior, names: tuple[str, str] = NAMES) -> go.Figure:
     """Each edge's probability in the second run against that in the first."""
+    first, second = labelled(first), labelled(second)
     genes, notes = _shared(first, second)
     nodes = [[*genes, str(run.outcome.name)] for run in (first, second)]
     tables = [run.edge_probabilities().loc[kept, kept] for run, kept in zip((first, second), nodes, strict=True)]
@@ -49,6 +51,7 @@ def compare_edges(first: Posterior, second: Posterior, names: tuple[str, str] = 
 
 def compare_effects(first: Posterior, second: Posterior, names: tuple[str, str] = NAMES, most: int = 20) -> go.Figure:
     """Each gene's risk difference and its interval in both runs, the largest in either first."""
+    first, second = labelled(first), labelled(second)
     genes, notes = _shared(first, second)
     tables = [run.effects().loc[genes] for run in (first, second)]
     size = np.maximum(*(table["risk_difference"].abs().to_numpy() for table in tables))

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from dagprobit.plots import style
 from dagprobit.plots.dots import dots_on_lines
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import gene_meant, labelled
 from dagprobit.posterior.sentences import LIKELY, event_label, percent, points
 
 DIRECTIONS = {"Probably raises the risk": style.RAISES, "Probably lowers it": style.LOWERS, "Unclear": style.NEUTRAL}
@@ -18,6 +19,7 @@ MOST_TICKS = 1000  # of each class, in the rug of observed levels
 
 def effect_boxplots(posterior: Posterior, most: int = 30) -> go.Figure:
     """For each gene, the mean risk with the gene set to each of its observed levels; the largest effect first."""
+    posterior = labelled(posterior)
     effects, notes = _largest(posterior, most)
     risks, directions = posterior.observed_risks()[effects.index], _directions(effects)
     figure = style.new_figure()
@@ -47,6 +49,7 @@ def effect_boxplots(posterior: Posterior, most: int = 30) -> go.Figure:
 
 def risk_differences(posterior: Posterior, most: int = 30) -> go.Figure:
     """The risk at each gene's 90th percentile less that at its 10th, with the 95% interval; the largest first."""
+    posterior = labelled(posterior)
     effects, notes = _largest(posterior, most)
     directions, figure = _directions(effects), style.new_figure()
     for name, colour in DIRECTIONS.items():
@@ -67,8 +70,10 @@ def risk_differences(posterior: Posterior, most: int = 30) -> go.Figure:
 
 def effect_curve(posterior: Posterior, gene: str) -> go.Figure:
     """The risk against the level that the gene is set to, with its 95% band, over ticks at the observed levels."""
-    curve, observed = posterior.effect_curve(gene), posterior.genes[str(gene)]
-    levels, colour = curve["level"].to_numpy(), DIRECTIONS[_directions(posterior.effects().loc[[str(gene)]])[0]]
+    posterior = labelled(posterior)
+    gene = gene_meant(posterior, gene)
+    curve, observed = posterior.effect_curve(gene), posterior.genes[gene]
+    levels, colour = curve["level"].to_numpy(), DIRECTIONS[_directions(posterior.effects().loc[[gene]])[0]]
     figure = style.new_figure()
     figure.add_scatter(
         x=np.r_[levels, levels[::-1]],

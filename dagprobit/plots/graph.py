@@ -13,6 +13,7 @@ from dagprobit.errors import listing
 from dagprobit.plots import style
 from dagprobit.plots.layers import Layout, layered
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import gene_meant, labelled
 from dagprobit.posterior.links import both_ways, linked_graph
 
 # In pixels, for a figure of the usual width.
@@ -39,9 +40,10 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
     `focus` keeps a gene with its neighbours and its paths to the outcome or, given the outcome's name, the outcome's
     ancestors. Of more than `most` genes, those nearest to the focus or the outcome are shown.
     """
+    posterior = labelled(posterior)
     outcome, graph = str(posterior.outcome.name), linked_graph(posterior, threshold)
     if focus is not None and (focus := str(focus)) != outcome:
-        posterior.problem.gene_index(focus)
+        focus = gene_meant(posterior, focus)
     notes = _keep_shown(graph, outcome, focus, style.checked_most(most))
     if dropped := graph.graph["dropped"]:
         notes.append(f"Left out to break cycles: {listing((f'{a} → {b}' for a, b, _ in dropped), 4)}.")

@@ -9,6 +9,7 @@ from scipy.spatial.distance import squareform
 
 from dagprobit.plots import style
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import labelled
 
 SCALE = [[0, style.translucent(style.PROBABILITY, 0.04)], [1, style.translucent(style.PROBABILITY, 1)]]
 MOST_WITH_NUMBERS = 12
@@ -19,7 +20,8 @@ OUTCOME_WEIGHT = 10  # a gene that may act on the outcome is kept before one tha
 
 def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
     """Parent by child, linked genes side by side, and the outcome in a column of its own."""
-    probabilities, names = posterior.edge_probabilities().to_numpy(), posterior.problem.names
+    posterior = labelled(posterior)
+    probabilities, names = posterior.edge_probabilities().to_numpy(), posterior.study.names
     outcome = len(names) - 1
     genes = _clustered(probabilities, _strongest(probabilities, style.checked_most(most)))
     size, required = len(genes), set(posterior.settings.required)

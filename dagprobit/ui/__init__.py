@@ -6,7 +6,7 @@
     view = frame.result_page("What if")    # title, sidebar, not-converged banner; ends the page if there is no result
     widgets.answer(sentence)               # plain text: it is escaped here
     gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session")
-    figure = view.once(some_figure, gene)  # some_figure(view.posterior, gene), worked out once per run
+    figure = view.once(some_figure, gene)  # some_figure(view.shown, gene), worked out once per run
     widgets.chart(figure, "file_name")
     with widgets.problems_shown():         # an InputError appears in place, and the page goes on
         ...

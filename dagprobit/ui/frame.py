@@ -82,6 +82,6 @@ def result_page(page: str, banner: bool = True) -> View:
         st.stop()
     st.caption(escape(outcome_sentence(view.posterior)))
     if banner and not view.posterior.diagnostics().converged:
-        st.warning(escape(view.posterior.diagnostics().verdict), icon=":material/warning:")
+        st.warning(escape(view.shown.diagnostics().verdict), icon=":material/warning:")
         navigation.link("Run", "Continue the run")
     return view

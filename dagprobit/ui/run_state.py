@@ -32,7 +32,7 @@ def ending(run: StoredRun, status: Status) -> None:
 
 
 def verdict(view: View) -> None:
-    diagnostics = view.posterior.diagnostics()
+    diagnostics = view.shown.diagnostics()
     if diagnostics.converged:
         st.success(escape(diagnostics.verdict), icon=":material/check_circle:")
     else:

@@ -67,7 +67,7 @@ def effects(view: View) -> None:
 
 
 def mixing(view: View) -> None:
-    table = view.posterior.diagnostics().table.sort_values("settled", kind="stable")
+    table = view.shown.diagnostics().table.sort_values("settled", kind="stable")
     columns = {
         "quantity": TextColumn("Quantity"),
         "gene": TextColumn("Gene"),

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import labelled
 from dagprobit.runs import StoredRun
 
 MOST_LOADED = 6
@@ -16,15 +17,18 @@ Result = TypeVar("Result")
 
 
 class View:
+    """`posterior` has the genes' names, for files and new runs. `shown` has their symbols, for all else."""
+
     def __init__(self, run: StoredRun) -> None:
         self.run, self.posterior = run, run.posterior()
+        self.shown = labelled(self.posterior)
         self._kept = lru_cache(MOST_KEPT)(self._work_out)
 
     def _work_out(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        return function(self.posterior, *arguments, **options)
+        return function(self.shown, *arguments, **options)
 
     def once(self, function: Callable[..., Result], *arguments: Hashable, **options: Hashable) -> Result:
-        """`function(posterior, *arguments, **options)`, remembered. The result is shared, so leave it unchanged.
+        """`function(shown, *arguments, **options)`, remembered. The result is shared, so leave it unchanged.
 
         The function is part of the key: pass one from a module, not a lambda or one that a page defines.
         """

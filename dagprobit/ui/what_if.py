@@ -47,7 +47,7 @@ def scenario_form(view: View) -> dict[str, Any]:
 
 
 def _setting(view: View, gene: str, is_down: bool) -> tuple[str, float]:
-    levels, name = view.posterior.genes[gene], escape(gene)
+    levels, name = view.shown.genes[gene], escape(gene)
     how, amount, seen = st.columns([1, 1, 2], vertical_alignment="bottom")
     way = how.selectbox(
         f"Set {name} by", WAYS, format_func=WAYS.__getitem__, key=view.key(f"way-{gene}"), persist_state="session"

@@ -68,7 +68,7 @@ def test_a_numeric_outcome_is_cut(run, no_figures):
         (["example", "--genes-file", "absent.txt"], "absent.txt"),
         (["example", "--where", "er"], "COLUMN=LEVEL"),
         (["example", "--read", "shet=1"], "did you mean 'sheet'"),
-        (["example", "--curve", "il8"], "did you mean 'IL8'"),
+        (["example", "--curve", "IL88"], "did you mean 'IL8'"),
         (["example", "--threshold", "5"], "--threshold"),
         (["example", "--out", EXAMPLE], "is a file"),
     ],

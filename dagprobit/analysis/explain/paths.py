@@ -24,8 +24,8 @@ def likeliest_paths(posterior: Posterior, gene: str, *, top: int = 5) -> pd.Data
     edges; several paths can hold at once, so these do not add up to 1. `effect` is the mean change in the latent
     outcome per unit of the gene along the path, where it is present. `assumed` counts its required edges.
     """
-    start, top = posterior.problem.gene_index(gene), whole_number("top", top, 1)
-    draws, names, required = posterior.draws, posterior.problem.names, set(posterior.settings.required)
+    start, top = posterior.study.gene_index(gene), whole_number("top", top, 1)
+    draws, names, required = posterior.draws, posterior.study.names, set(posterior.settings.required)
     leads_on = np.column_stack([single_effects(draws)[0] != 0, np.ones(draws.size, bool)])
     owner = draws.edge_draws
     useful = np.flatnonzero(leads_on[owner, start] & leads_on[owner, draws.child])
@@ -39,7 +39,7 @@ def likeliest_paths(posterior: Posterior, gene: str, *, top: int = 5) -> pd.Data
     for path in _search(start, len(names) - 1, top, draws.size, owner, parent, child):
         product = np.prod([weights(*edge) for edge in pairwise(path)], axis=0)
         named = tuple(names[node] for node in path)
-        effect = product[product != 0].mean() / posterior.problem.scale[start]
+        effect = product[product != 0].mean() / posterior.study.scale[start]
         rows.append([named, (product != 0).mean(), effect, sum(edge in required for edge in pairwise(named))])
     return pd.DataFrame(rows, columns=["path", "probability", "effect", "assumed"])
 

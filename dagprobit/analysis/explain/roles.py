@@ -116,7 +116,7 @@ def _split(posterior: Posterior, low: pd.Series, high: pd.Series) -> pd.DataFram
     draws = posterior.draws
     (totals, spreads), slopes = single_effects(draws), draws.outcome_slopes()
     rows = []
-    for gene, ends in enumerate(posterior.problem.to_model(slice(None), [low, high]).T):
+    for gene, ends in enumerate(posterior.study.to_model(slice(None), [low, high]).T):
         acting = np.flatnonzero((totals[:, gene] != 0) | (slopes[:, gene] != 0))
         own, passed = np.outer(ends, slopes[acting, gene]), np.outer(ends, totals[acting, gene] - slopes[acting, gene])
         risks = ndtr((own[:, None] + passed[None] - draws.threshold[acting]) / spreads[acting, gene])

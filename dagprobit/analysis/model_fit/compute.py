@@ -18,6 +18,7 @@ from dagprobit.analysis.refits import Progress, Refitted
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import with_labels
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,9 +119,9 @@ def model_fit(
         checks = [
             prediction.check_prediction(predictions, outcome),
             prediction.check_calibration(prediction.calibration_groups(predictions)),
-            prediction.check_risk_shape(bent),
+            prediction.check_risk_shape(with_labels(posterior, bent)),
         ]
-    table = pd.DataFrame([*checks, *residual_checks(genes)]).set_index("check")
+    table = pd.DataFrame([*checks, *residual_checks(with_labels(posterior, genes))]).set_index("check")
     genes["bends_risk"] = genes.index.isin(bent)
     return ModelFit(fingerprint(posterior), outcome, table, predictions.reset_index(drop=True), genes, refits, folds)
 

@@ -108,7 +108,7 @@ def residual_quantiles(posterior: Posterior, gene: str) -> go.Figure:
 def residual_curve(posterior: Posterior, gene: str, against: str) -> go.Figure:
     """The gene's residuals against another gene's level, with the parabola that fits them."""
     residuals = gene_residuals(posterior, gene).to_numpy()
-    levels = posterior.genes.iloc[:, posterior.problem.gene_index(against)].to_numpy()
+    levels = posterior.genes.iloc[:, posterior.study.gene_index(against)].to_numpy()
     figure = style.new_figure([_samples(levels, residuals, posterior.genes.index.to_numpy())])
     x, y = np.polynomial.Polynomial.fit(levels, residuals, min(2, len(set(levels)) - 1)).linspace()
     figure.add_scatter(x=x, y=y, mode="lines", line={"color": style.RAISES}, name="Best curve", hoverinfo="skip")

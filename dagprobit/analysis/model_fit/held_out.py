@@ -57,7 +57,7 @@ def _predict(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -> 
 
 def _chain_risks(posterior: Posterior, held_out: pd.DataFrame) -> np.ndarray:
     """Samples × chains: the mean of Φ(xβ − θ)."""
-    levels = posterior.problem.to_model(slice(None), held_out[posterior.genes.columns])
+    levels = posterior.study.to_model(slice(None), held_out[posterior.genes.columns])
     risks = []
     for chain in np.split(np.arange(posterior.draws.size), posterior.settings.chains):
         draws = posterior.draws.take(chain[:: max(1, len(chain) // DRAWS_PER_CHAIN)])

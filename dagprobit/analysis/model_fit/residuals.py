@@ -52,7 +52,7 @@ def _studentised(column: np.ndarray, basis: np.ndarray) -> np.ndarray:
 
 def gene_residuals(posterior: Posterior, gene: str) -> pd.Series:
     """What the gene's parents leave unexplained in each sample, in standard deviations."""
-    index, values = posterior.problem.gene_index(gene), _standardised(posterior)
+    index, values = posterior.study.gene_index(gene), _standardised(posterior)
     basis = _basis(values, list(_likeliest_graph(posterior).predecessors(index)))
     return pd.Series(_studentised(values[:, index], basis), posterior.genes.index, name=gene)
 

@@ -15,6 +15,7 @@ from dagprobit.analysis.refits import Progress, Refit, Refitted, balanced_folds,
 from dagprobit.data.names import counted
 from dagprobit.errors import InputError, listing, named
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.labels import with_labels
 
 FOUND = 0.5
 MOSTLY = 0.75
@@ -176,7 +177,7 @@ def _factors(name: str, given: Any) -> list[float]:
 
 def _claims(posterior: Posterior) -> pd.DataFrame:
     """What each refit is asked, by node number: all about the outcome, and the run's links and directions."""
-    edges, names = posterior.edge_probabilities().to_numpy(), posterior.problem.names
+    edges, names = posterior.edge_probabilities().to_numpy(), posterior.study.names
     outcome, among_genes = len(names) - 1, edges[:-1, :-1]
     rows = [(kind, gene, outcome) for kind in ABOUT_OUTCOME for gene in range(outcome)]
     rows += [("link", u, v) for u, v in np.argwhere(np.triu(among_genes + among_genes.T) > FOUND)]
@@ -219,9 +220,9 @@ def statement(kind: str, parent: str, child: str) -> str:
 def _judge(
     posterior: Posterior, claims: pd.DataFrame, support: pd.DataFrame, kinds: pd.Series
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    names, holds = np.array(posterior.problem.names, object), support > FOUND
+    names, holds = np.array(posterior.study.names, object), support > FOUND
     table = claims.assign(parent=names[claims["parent"]], child=names[claims["child"]])
-    table.insert(0, "finding", [statement(*claim) for claim in table.itertuples(index=False)])
+    table.insert(0, "finding", [statement(*claim) for claim in with_labels(posterior, table).itertuples(index=False)])
     table["probability"] = _support(posterior, claims)
     table["lowest"], table["highest"] = support.min(axis=1).astype(float), support.max(axis=1).astype(float)
     for kind in ("prior", "resample"):

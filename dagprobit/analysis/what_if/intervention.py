@@ -99,7 +99,7 @@ def what_if(
         if given is not None and not isinstance(given, Mapping | pd.Series):
             raise InputError(f"Give each {way} in a dict from gene to number, such as {{'IL8': 5}}.")
         for name, value in () if given is None else given.items():
-            observed = posterior.genes.iloc[:, posterior.problem.gene_index(name)]
+            observed = posterior.genes.iloc[:, posterior.study.gene_index(name)]
             if str(name) in rows:
                 raise InputError(f"{name} is set twice. Give it one level, percentile or fold change.")
             rows[str(name)] = _setting(posterior, observed, way, finite_number(f"The {way} of {name}", value), log_base)

@@ -96,7 +96,7 @@ def _choices(posterior: Posterior, percentile: float) -> tuple[np.ndarray, np.nd
         raise InputError(f"percentile is how far a gene is turned down, from 0 to below 50, not {percentile:g}.")
     low, high = np.quantile(posterior.genes.to_numpy(), [share, 1 - share], axis=0)
     levels = np.array([low, high])
-    return levels.T, posterior.problem.to_model(slice(None), levels).T
+    return levels.T, posterior.study.to_model(slice(None), levels).T
 
 
 def _best_setting(draws: Draws, pair: tuple[int, int], scaled: np.ndarray) -> tuple[tuple[int, ...], np.ndarray]:

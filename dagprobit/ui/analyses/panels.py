@@ -46,16 +46,16 @@ def _quick(view: View, analysis: Analysis) -> None:
     if (options := controls.options(view, analysis)) is not None:
         show(view, answer(view, analysis.name, **options).blocks)
         if any(option.label and option.is_kept for option in analysis.options):
-            questions(view, analysis.name, analysis.kept(options))
+            questions(view, analysis.name, options)
 
 
 def questions(view: View, name: str, asked: Mapping[str, Any] | None) -> None:
     """The questions in the run's report, and a button that adds the one being asked."""
     store, is_own, changed = view.run.store, frame.is_own(view.run), None
-    earlier = store.questions(name)
+    earlier, asked = store.questions(name), find(name).kept(view.posterior, asked or {})
     add: dict[str, Any] = {"icon": ":material/bookmark_add:", "key": f"add-{name}"}
     if is_own and asked and st.button("Add to the report", disabled=asked in earlier, **add):
-        changed = [*earlier, dict(asked)]
+        changed = [*earlier, asked]
     if earlier:
         st.markdown("**In the report**")
     for number, question in enumerate(earlier):
