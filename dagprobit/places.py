@@ -20,6 +20,16 @@ CONTROLS = {
     "probe_map": "Table of probes and gene symbols",
     "duplicates": "Several rows for one gene",
     "missing": "Missing values",
+    "include": "Genes to keep in the network",
+    "leave_out": "Samples left out",
+    "covariates": "Adjust for",
+    "time": "Follow-up time",
+    "horizon": "Risk within",
+    "time_unit": "Unit",
+    "measure": "Use the whole scale",
+    "grades": "Levels, from lowest to highest",
+    "outcome_is": "Which came first?",
+    "targets": "Column of targets",
 }
 
 

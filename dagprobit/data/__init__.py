@@ -6,6 +6,8 @@
     data.decisions                                          # the guesses again, each a keyword argument of `read`
     genes, outcome = data.prepare(outcome="status", event="relapse", top=30)
     genes.attrs["dagprobit"]                                # steps, warnings, and the calls that repeat them
+    study = data.prepare_study("status", covariates=["age"])  # with follow-up and the rest, for `fit(**study)`
+    screen(**study)                                         # outliers, duplicates and confounders
 
 A form needs to know no format. For each `Decision` it offers `choices` (several at once if `multiple`), and passes a
 changed value back as `read(..., **{decision.option: value})`. When a file cannot be read without an answer, `read`
@@ -23,6 +25,7 @@ from dagprobit.data.preparation.cleaning import MISSING_RULES
 from dagprobit.data.preparation.genes import DUPLICATE_RULES
 from dagprobit.data.preparation.outcome import OutcomeCandidate, suggest_event
 from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MAX_SAMPLES
+from dagprobit.data.preparation.screening import Screening, screen
 from dagprobit.data.preparation.transforms import TRANSFORMS
 from dagprobit.data.reading import read
 from dagprobit.symbols import GeneMatch, split_gene_list
@@ -42,10 +45,12 @@ __all__ = [
     "Decision",
     "GeneMatch",
     "OutcomeCandidate",
+    "Screening",
     "Source",
     "parse_overrides",
     "read",
     "read_table",
+    "screen",
     "split_gene_list",
     "suggest_event",
 ]

@@ -1,6 +1,6 @@
 """What `read` returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,9 @@ from dagprobit.data.decisions import Decision
 from dagprobit.data.formats.tables import read_table
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.source import Source, name_of
+from dagprobit.data.preparation import experiments, transforms
 from dagprobit.data.preparation import genes as naming
-from dagprobit.data.preparation import transforms
+from dagprobit.data.preparation.follow_up import FollowUp, follow_ups
 from dagprobit.data.preparation.outcome import (
     Levels,
     OutcomeCandidate,
@@ -23,7 +24,8 @@ from dagprobit.data.preparation.outcome import (
     count_levels,
     find_levels,
 )
-from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, Preparation
+from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, WHOLE, Preparation
+from dagprobit.data.preparation.study import AUTO, StudyColumns, names_in
 from dagprobit.errors import InputError, listing, named, with_near_miss
 from dagprobit.symbols import GeneMatch, Labels, labels_for, match_genes
 
@@ -58,7 +60,7 @@ class Dataset:
 
     def levels(self, column: str) -> dict[str, int]:
         """Samples per level of an annotation, spelled as `event`, `control` and `where` take them."""
-        return count_levels(self._column(column))
+        return count_levels(self.column(column))
 
     def suggest_transform(self) -> tuple[str, str]:
         """The key of `TRANSFORMS` that `transform="auto"` takes, and a sentence that says why."""
@@ -83,15 +85,14 @@ class Dataset:
         duplicates: str = "highest_mean",
     ) -> GeneMatch:
         """Hold a pasted list against the names that `prepare` would use with the same arguments."""
-        names = self._names(symbols, probe_map)[0]
-        return match_genes(genes, list(naming.group_rows(names, duplicates)), self.labels, several=True)
+        return match_genes(genes, self._gene_keys(symbols, probe_map, duplicates), self.labels, several=True)
 
     def prepare(
         self,
         outcome: str,
         event: Levels | None = None,
         control: Levels | None = None,
-        top: int | None = None,
+        top: int | str | None = None,
         genes: str | Iterable[str] | None = None,
         *,
         cut: float | None = None,
@@ -101,13 +102,16 @@ class Dataset:
         transform: str = "auto",
         missing: str = "median",
         duplicates: str = "highest_mean",
+        include: str | Iterable[str] | None = None,
+        leave_out: str | Iterable[str] | None = None,
     ) -> tuple[pd.DataFrame, pd.Series]:
         """The genes (samples × genes) and the 0/1 outcome, ready for `fit`.
 
         outcome: the annotation to explain.
         event, control: a level or a list of levels each. Without `control`, all other levels are controls; with
             both, other levels are left out. `event` may be omitted for evident pairs such as 0/1 and yes/no.
-        top: take this many of the most variable genes, after the transform.
+        top: take this many of the most variable genes, after the transform. "all" takes the whole matrix for
+            `discover`, less the genes that are not expressed.
         genes: take these, as a list or as pasted text. With neither, all genes are taken if there are at most 200,
             else the 30 most variable.
         cut: split a numeric outcome here. `event` is then "above" (the default) or "below", which includes the cut.
@@ -115,9 +119,12 @@ class Dataset:
         symbols: rename probes by this column of `features`, or of `probe_map` if that is given.
         probe_map: a file with a column of probe ids and one of symbols.
         transform, missing, duplicates: keys of `TRANSFORMS` (or "auto"), `MISSING_RULES` and `DUPLICATE_RULES`.
+        include: genes to take in any case, beside those of `top` or `genes`.
+        leave_out: the ids of samples to drop, such as outliers.
 
         `genes.attrs["dagprobit"]` records `source`, `samples_source`, `read` and `prepare` (the keyword arguments that
-        repeat both calls, files by name), `steps`, `warnings`, `event`, `control`, `labels` and `log_base`.
+        repeat both calls, files by name), `steps`, `warnings`, `event`, `control`, `labels`, `log_base`,
+        `genes_in_file`, and `chosen_by`: "all", "variance" or "list".
         """
         _check_choice_of_genes(top, genes)
         names, renaming = self._names(symbols, probe_map)
@@ -129,11 +136,12 @@ class Dataset:
             missing,
             duplicates,
         )
-        filters = {name: find_levels(levels, self._column(name)) for name, levels in (where or {}).items()}
+        left_out = work.leave_out(names_in(leave_out))
+        filters = {name: find_levels(levels, self.column(name)) for name, levels in (where or {}).items()}
         for name, levels in filters.items():
-            work.keep_levels(self._column(name), levels)
+            work.keep_levels(self.column(name), levels)
 
-        column = self._column(outcome).iloc[work.rows]
+        column = self.column(outcome).iloc[work.rows]
         if cut is not None and control is not None:
             raise InputError(f"Give either {named('cut')} or {named('control')}, not both.")
         coding = code_levels(column, event, control) if cut is None else code_cut(column, cut, event)
@@ -141,17 +149,22 @@ class Dataset:
         work.groups.pop(str(column.name), None)
 
         work.steps += renaming
-        chosen = list(work.groups)
+        chosen, aliases = list(work.groups), dict(zip(self.gene_names, names, strict=True)) if renaming else {}
         if genes is not None:
-            chosen = work.listed(genes, dict(zip(self.gene_names, names, strict=True)) if renaming else {}, self.labels)
+            chosen = work.listed(genes, aliases, self.labels)
+            work.steps.append(f"Took the {counted(len(chosen), 'listed gene')}.")
         elif top is None and len(chosen) > MOST_GENES_TAKEN_WHOLE:
             top = DEFAULT_TOP
             work.steps.append(f"No genes were chosen, so the default applies: the {top} most variable.")
-        if top is not None:
+        if top == WHOLE:
+            chosen = work.expressed(chosen, coding.values)
+        elif top is not None:
             chosen = work.most_variable(chosen, int(top))
+        included = work.listed(include, aliases, self.labels) if include else []
+        listed, chosen = chosen, work.with_added(chosen, included)
         if work.transform == "none" and suggested != "none":
             work.warnings.append(reason)
-        table, coded = work.table(chosen, coding.values)
+        table, coded = work.table(chosen, coding.values, is_whole=top == WHOLE)
         work.steps.append(
             f"The event is {column.name} {'= ' * (cut is None)}{coding.event} ({counted(int(coded.sum()), 'sample')}); "
             f"the control is {coding.control} ({counted(int((1 - coded).sum()), 'sample')})."
@@ -161,8 +174,10 @@ class Dataset:
             "outcome": column.name,
             **coding.arguments,
             "where": filters or None,
-            "genes": None if genes is None else chosen,
-            "top": None if top is None else int(top),
+            "genes": None if genes is None else listed,
+            "top": top if top in (None, WHOLE) else int(top),
+            "include": included or None,
+            "leave_out": left_out or None,
             "symbols": symbols,
             "probe_map": None if probe_map is None else name_of(probe_map),
             "transform": work.transform,
@@ -183,10 +198,73 @@ class Dataset:
             "control": coding.control,
             "labels": Labels({name: self.labels[name] for name in table.columns if name in self.labels}),
             "log_base": 2 if logged else None,
+            "genes_in_file": len(work.groups),
+            "chosen_by": "all" if top == WHOLE or len(chosen) == len(work.groups) else "variance" if top else "list",
         }
         return table, coded
 
-    def _column(self, name: str) -> pd.Series:
+    def prepare_study(
+        self,
+        outcome: str,
+        *,
+        covariates: str | Iterable[str] | None = None,
+        time: str | Sequence[str] | None = AUTO,
+        horizon: float | None = None,
+        time_unit: str | None = None,
+        measure: bool | str = AUTO,
+        grades: Sequence[str] | None = None,
+        outcome_is: str = AUTO,
+        targets: str | None = AUTO,
+        **preparing: Any,
+    ) -> dict[str, Any]:
+        """`prepare`, and all else that is known of the samples, as keyword arguments: `fit(**study)`.
+
+        "auto" goes by the annotations' names and levels, and does nothing unless these make it plain.
+
+        covariates: the annotations to adjust for.
+        time: the column of follow-up times; or two, for the events and for the other samples. None for no follow-up.
+        horizon, time_unit, outcome_is: as in `fit`.
+        measure: whether to use the whole number or grade from which the outcome is cut.
+        grades: the outcome's levels from the lowest to the highest, where their order is not plain.
+        targets: the column that names the genes that an experiment set. These genes are always taken.
+        preparing: further arguments of `prepare`.
+
+        `genes.attrs["dagprobit"]["study"]` records what was chosen, so that it repeats this call beside `prepare`.
+        """
+        naming_by = {key: preparing[key] for key in ("symbols", "probe_map", "duplicates") if key in preparing}
+        if targets == AUTO:
+            targets = self.evident_targets(outcome, **naming_by)
+        matches = {} if targets is None else self.read_targets(targets, **naming_by)
+        if set_genes := [gene for found in matches.values() for gene in found or ()]:
+            own = self.match_genes(preparing.get("include") or [], **naming_by)
+            preparing["include"] = [*own.found, *own.unknown, *set_genes]
+        study = StudyColumns(self, *self.prepare(outcome, **preparing))
+        study.answer(outcome_is, is_finer=time not in (None, AUTO) or measure is True or bool(grades))
+        study.follow(time, horizon, time_unit)
+        study.measure(measure, grades)
+        study.adjust(names_in(covariates))
+        study.experiments(targets and str(self.column(targets).name), matches)
+        return study.arguments()
+
+    def follow_ups(self, outcome: str) -> list[FollowUp]:
+        """The annotations that could be this outcome's follow-up time, the likeliest first."""
+        return follow_ups(self.samples, str(self.column(outcome).name))
+
+    def read_targets(self, column: str, **naming_by: Any) -> dict[str, tuple[str, ...] | None]:
+        """The genes that each level of an annotation names, or None. `naming_by` are as in `match_genes`."""
+        return experiments.read_targets(self.column(column), self._gene_keys(**naming_by), self.labels)
+
+    def evident_targets(self, outcome: str, **naming_by: Any) -> str | None:
+        """The annotation, other than the outcome, that plainly says which genes an experiment set."""
+        others = self.samples.drop(columns=self.column(outcome).name, errors="ignore")
+        return experiments.evident_targets(others, lambda column: self.read_targets(column, **naming_by))
+
+    def _gene_keys(
+        self, symbols: str | None = None, probe_map: Source | None = None, duplicates: str = "highest_mean"
+    ) -> list[str]:
+        return list(naming.group_rows(self._names(symbols, probe_map)[0], duplicates))
+
+    def column(self, name: str) -> pd.Series:
         """An annotation; or a column that was taken for a gene, since that guess may be wrong."""
         for table in (self.samples, self.expression):
             if name in table:
@@ -217,8 +295,8 @@ class Dataset:
         ]
 
 
-def _check_choice_of_genes(top: int | None, genes: object) -> None:
+def _check_choice_of_genes(top: int | str | None, genes: object) -> None:
     if top is not None and genes is not None:
         raise InputError(f"Give either {named('genes')} or {named('top')}, not both.")
-    if top is not None and not (isinstance(top, int | np.integer) and 1 <= top <= MAX_GENES):
-        raise InputError(f"{named('top')} must be a whole number from 1 to {MAX_GENES:,}, not {top!r}.")
+    if top not in (None, WHOLE) and not (isinstance(top, int | np.integer) and 1 <= top <= MAX_GENES):
+        raise InputError(f"{named('top')} must be a whole number from 1 to {MAX_GENES:,}, or 'all', not {top!r}.")

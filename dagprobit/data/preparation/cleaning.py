@@ -13,6 +13,7 @@ MISSING_RULES = {
     "refuse": "Stop, and name the genes",
 }
 _MOST_MISSING = 0.2
+_SAME = 1 - 1e-12  # as a correlation
 
 
 def too_sparse(share_missing: np.ndarray, rule: str) -> np.ndarray:
@@ -37,22 +38,29 @@ def settle_missing(genes: pd.DataFrame, rule: str, warnings: list[str]) -> pd.Da
         warnings.append(f"Dropped {counted(len(lost), 'sample')} ({listing(lost, 5)}) for {found}.")
         return genes.drop(index=lost)
     warnings.append(f"Filled {found} with the gene's median.")
-    return genes.fillna(genes.median())
+    return pd.DataFrame(np.where(holes, np.nanmedian(genes, axis=0), genes), genes.index, genes.columns)
 
 
-def drop_unusable(genes: pd.DataFrame, outcome: pd.Series, warnings: list[str]) -> pd.DataFrame:
-    """Without constant genes, copies of an earlier gene, and the outcome under another name."""
+def drop_unusable(
+    genes: pd.DataFrame, outcome: pd.Series, warnings: list[str], keep_copies: bool = False
+) -> pd.DataFrame:
+    """Without constant genes, copies of an earlier gene, and the outcome under another name.
+
+    A search keeps copies: it reports them as a set, where dropping all but one would make that one a winner.
+    """
     constant = is_constant(genes.to_numpy())
     if constant.any():
         warnings.append(f"Dropped because constant: {listing(genes.columns[constant])}.")
         genes = genes.loc[:, ~constant]
     if genes.shape[1] == 0:
         return genes
-    same = np.abs(_correlations(np.column_stack([genes, outcome]))) > 1 - 1e-12
-    leaks = same[-1, :-1]
+    with_outcome = _standardised(outcome.to_numpy(float)) @ _standardised(genes.to_numpy()) / len(genes)
+    leaks = np.abs(with_outcome) > _SAME
     if leaks.any():
         warnings.append(f"Dropped because equal to the outcome: {listing(genes.columns[leaks])}.")
-    original = same[:-1, :-1].argmax(axis=0)
+    if keep_copies:
+        return genes.loc[:, ~leaks]
+    original = (np.abs(_correlations(genes.to_numpy())) > _SAME).argmax(axis=0)
     copies = (original < np.arange(len(original))) & ~leaks
     if copies.any():
         pairs = (f"{genes.columns[j]} (of {genes.columns[original[j]]})" for j in np.flatnonzero(copies))
@@ -71,15 +79,15 @@ def _correlations(values: np.ndarray) -> np.ndarray:
     return scores.T @ scores / len(scores)
 
 
-def cautions(genes: pd.DataFrame, stored: pd.DataFrame, outcome: pd.Series) -> list[str]:
-    """What a user should know before trusting a fit. `stored` is `genes` before the transform."""
-    found, names, values = [], genes.columns, genes.to_numpy()
+def few_events(outcome: pd.Series) -> list[str]:
     events, controls = int(outcome.sum()), int((1 - outcome).sum())
-    if min(events, controls) < 10:
-        found.append(
-            f"With only {counted(events, 'event')} and {counted(controls, 'control')}, "
-            "links to the outcome will be very uncertain."
-        )
+    counts = f"{counted(events, 'event')} and {counted(controls, 'control')}"
+    return [f"With only {counts}, links to the outcome will be very uncertain."] if min(events, controls) < 10 else []
+
+
+def cautions(genes: pd.DataFrame, stored: pd.DataFrame) -> list[str]:
+    """What a user should know of these genes before trusting a fit. `stored` is `genes` before the transform."""
+    found, names, values = [], genes.columns, genes.to_numpy()
     correlations = np.triu(_correlations(values), 1)
     first, second = np.nonzero(np.abs(correlations) > 0.95)
     if len(first):

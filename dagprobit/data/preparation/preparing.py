@@ -10,13 +10,16 @@ from dagprobit.data.names import counted
 from dagprobit.data.preparation import cleaning, tissue, transforms
 from dagprobit.data.preparation.genes import DUPLICATE_RULES, merge_rows
 from dagprobit.data.preparation.outcome import Coding, known_levels, labels_of
-from dagprobit.errors import InputError, listing, with_near_miss
+from dagprobit.errors import InputError, listing, named, with_near_miss
 from dagprobit.symbols import match_genes
 
 MAX_GENES = 2_000
 MAX_SAMPLES = 50_000
 DEFAULT_TOP = 30
 MOST_GENES_TAKEN_WHOLE = 200
+WHOLE = "all"
+EXPRESSED_SHARE = 0.1  # of the samples
+EXPRESSED_READS = 10
 _BLOCK_VALUES = 2_000_000  # ranking in blocks keeps a big matrix from being copied
 
 
@@ -45,6 +48,16 @@ class Preparation:
         self.values = self.expression.to_numpy(dtype=float)
         self.rows = np.arange(len(self.values))
         self.tissue_is_chosen = False
+
+    def leave_out(self, samples: list[str]) -> list[str]:
+        index = self.expression.index
+        if unknown := [sample for sample in samples if sample not in index]:
+            shown = [with_near_miss(unknown[0], index), *unknown[1:]]
+            raise InputError(f"{named('leave_out')} names {listing(shown, 4)}, not among the samples. Correct it.")
+        if samples:
+            self.rows = self.rows[~index.isin(samples)]
+            self.steps.append(f"Left out {counted(len(samples), 'sample')} as asked: {listing(samples, 20)}.")
+        return samples
 
     def keep_levels(self, column: pd.Series, levels: list[str]) -> None:
         self.tissue_is_chosen |= column.name == tissue.COLUMN
@@ -107,7 +120,6 @@ class Preparation:
             raise InputError(f"{match.complaint()} Correct or remove them.{hint}")
         if not match.found:
             raise InputError("The list of genes is empty. Name some genes, or ask for the most variable ones.")
-        self.steps.append(f"Took the {counted(len(match.found), 'listed gene')}.")
         if others := [
             f"{typed} as {' and '.join(rows)}"
             for typed, rows in match.meaning.items()
@@ -115,6 +127,36 @@ class Preparation:
         ]:
             self.steps.append(f"Found under another name: {listing(others)}.")
         return match.found
+
+    def with_added(self, chosen: list[str], included: list[str]) -> list[str]:
+        taken = set(chosen)
+        if added := [name for name in included if name not in taken]:
+            self.steps.append(f"Also took {listing(added)}.")
+        return chosen + added
+
+    def expressed(self, names: list[str], outcome: pd.Series) -> list[str]:
+        """The genes that rise above their floor in enough samples. Of the outcome, only the sizes of its classes count.
+
+        For counts, the floor is 10 reads, or one per million in shallow libraries, so that single cells keep genes.
+        """
+        rarer = outcome.loc[self.expression.index[self.rows]].value_counts().min()
+        needed = max(2, int(min(EXPRESSED_SHARE * len(self.rows), rarer / 2)))
+        libraries, width = self._libraries(self.transform), max(1, _BLOCK_VALUES // len(self.rows))
+        reads = None if libraries is None else int(np.clip(np.median(libraries) / 1e6, 1, EXPRESSED_READS))
+        passes, sparse = np.zeros((2, len(names)), dtype=bool)
+        for start in range(0, len(names), width):
+            block = slice(start, start + width)
+            values = self.stored(names[block])
+            above = values > np.fmin.reduce(values, axis=0) if reads is None else values >= reads
+            sparse[block] = cleaning.too_sparse(np.isnan(values).mean(axis=0), self.missing)
+            passes[block] = (above.sum(axis=0) >= needed) & ~cleaning.is_constant(values) & ~sparse[block]
+        floor = "above its lowest value" if reads is None else f"with {counted(reads, 'read')} or more"
+        self.steps.append(f"Took the whole matrix: {int(passes.sum()):,} of {counted(len(names), 'gene')}.")
+        if silent := int((~passes & ~sparse).sum()):
+            self.steps.append(f"Passed over {silent:,} as not expressed: a gene needs {needed} samples {floor}.")
+        if sparse.any():
+            self.warnings.append(f"Passed over {counted(int(sparse.sum()), 'gene')} as missing too often.")
+        return [names[j] for j in np.flatnonzero(passes)]
 
     def most_variable(self, names: list[str], top: int) -> list[str]:
         # Rank-normal scores give every gene the same variance, so rank on the scale that the values call for.
@@ -138,9 +180,9 @@ class Preparation:
         self.steps.append(f"Took the {len(best):,} most variable of {counted(len(names), 'gene')}{after}.")
         return [names[j] for j in best]
 
-    def table(self, names: list[str], outcome: pd.Series) -> tuple[pd.DataFrame, pd.Series]:
+    def table(self, names: list[str], outcome: pd.Series, is_whole: bool = False) -> tuple[pd.DataFrame, pd.Series]:
         """The chosen genes, transformed and cleaned, and the outcome of the samples that remain."""
-        if len(names) > MAX_GENES:
+        if len(names) > MAX_GENES and not is_whole:
             raise InputError(f"{len(names):,} genes are more than the limit of {MAX_GENES:,}. Choose fewer.")
         if merged := [name for name in names if len(self.groups[name]) > 1]:
             rule = DUPLICATE_RULES[self.duplicates].lower()
@@ -151,8 +193,10 @@ class Preparation:
         genes = cleaning.settle_missing(pd.DataFrame(values, stored.index, stored.columns), self.missing, self.warnings)
         outcome = outcome.loc[genes.index].astype(int)
         require_both_classes(outcome)
-        genes = self._some(cleaning.drop_unusable(genes, outcome, self.warnings))
-        self.warnings += cleaning.cautions(genes, stored.loc[genes.index, genes.columns], outcome)
+        genes = self._some(cleaning.drop_unusable(genes, outcome, self.warnings, keep_copies=is_whole))
+        self.warnings += cleaning.few_events(outcome)
+        if not is_whole:
+            self.warnings += cleaning.cautions(genes, stored.loc[genes.index, genes.columns])
         return genes, outcome
 
     def _informative(self, stored: pd.DataFrame) -> pd.DataFrame:
