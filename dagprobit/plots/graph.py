@@ -47,8 +47,6 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
     notes = _keep_shown(graph, outcome, focus, style.checked_most(most))
     if dropped := graph.graph["dropped"]:
         notes.append(f"Left out to break cycles: {listing((f'{a} → {b}' for a, b, _ in dropped), 4)}.")
-    widths = {node: max(48, 18 + LETTER_WIDTH * len(style.shorten(node))) for node in graph}
-    layout = layered(graph, widths, WIDTH, outcome)
     direct = posterior.edge_probabilities()[outcome]
     fills = {node: OUTCOME_FILL if node == outcome else FOCUS_FILL if node == focus else GENE_FILL for node in graph}
     hovers = {
@@ -56,14 +54,7 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
         + ("The outcome" if node == outcome else f"Acts directly on {style.escape(outcome)}: {direct[node]:.2f}")
         for node in graph
     }
-    figure = style.new_figure(_edges(graph, layout, widths) + _nodes(layout, widths, fills, hovers) + _key(graph))
-    bottom = layout.nodes[outcome][1] * LAYER_HEIGHT
-    figure.update_layout(
-        xaxis={"visible": False, "range": [0, layout.width]},
-        yaxis={"visible": False, "range": [bottom + NODE_HEIGHT, -NODE_HEIGHT]},
-        legend={"itemclick": False, "itemdoubleclick": False},
-        showlegend=bool(graph.edges),
-    )
+    figure, height = drawn_graph(graph, outcome, fills, hovers)
     subject = (
         "Network" if focus is None else f"{'Upstream of' if focus == outcome else 'Around'} {style.shorten(focus)}"
     )
@@ -73,10 +64,34 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
         "An arrow runs from a gene to what it acts on directly: orange if more of the gene means more of its target, "
         "blue if less, and thicker the more probable. A grey line without a head joins two genes that are probably "
         "linked, in a direction that the data leave open. A dotted arrow was assumed, not learned.",
-        height=bottom + 2 * NODE_HEIGHT + (50 if graph.edges else 30),
+        height=height,
         notes=notes,
         runs=[posterior],
     )
+
+
+def drawn_graph(
+    graph: nx.DiGraph, outcome: str, fills: dict[str, str], hovers: dict[str, str]
+) -> tuple[go.Figure, int]:
+    """A `linked_graph` without its heading, and its height.
+
+    An edge may have a `look` in the place of its kind's, as (name in the key, colour), and a `note` for its hover.
+    """
+    widths = {node: max(48, 18 + LETTER_WIDTH * len(style.shorten(node))) for node in graph}
+    layout = layered(graph, widths, WIDTH, outcome)
+    figure = style.new_figure(_edges(graph, layout, widths) + _nodes(layout, widths, fills, hovers) + _key(graph))
+    bottom = layout.nodes[outcome][1] * LAYER_HEIGHT
+    figure.update_layout(
+        xaxis={"visible": False, "range": [0, layout.width]},
+        yaxis={"visible": False, "range": [bottom + NODE_HEIGHT, -NODE_HEIGHT]},
+        legend={"itemclick": False, "itemdoubleclick": False},
+        showlegend=bool(graph.edges),
+    )
+    return figure, bottom + 2 * NODE_HEIGHT + (50 if graph.edges else 30)
+
+
+def _look(edge: dict[str, Any]) -> tuple[str, str]:
+    return edge.get("look") or KINDS[edge["kind"]]
 
 
 def _keep_shown(graph: nx.DiGraph, outcome: str, focus: str | None, most: int) -> list[str]:
@@ -150,12 +165,14 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
     heads = []
     for (a, b), route in layout.routes.items():
         edge = graph.edges[a, b]
-        colour, directed = KINDS[edge["kind"]][1], edge["kind"] != "open"
+        colour, directed = _look(edge)[1], edge["kind"] != "open"
         points = _curve([starts[a, b], *(x for x, _ in route[1:-1]), ends[a, b]], route[0][1], ARROW * 0.8 * directed)
         hover = f"<b>{style.escape(a)} {'→' if directed else '—'} {style.escape(b)}</b><br>"
         hover += "Assumed, not learned" if edge["assumed"] else f"Probability {edge['probability']:.2f}"
         if edge["kind"] != "unsigned":
             hover += f"<br>Coefficient {edge['weight']:+.3g}" if directed else " of a link in either direction"
+        if "note" in edge:
+            hover += f"<br>{style.escape(edge['note'])}"
         look = (colour, line_width(edge["probability"]), bool(edge["assumed"]))
         lines[look] += [*((x, y, hover) for x, y in points.tolist()), (None, None, None)]
         if directed:
@@ -207,8 +224,9 @@ def _nodes(
 
 def _key(graph: nx.DiGraph) -> list[dict[str, Any]]:
     edges = [edge for _, _, edge in graph.edges(data=True)]
-    kinds = {edge["kind"] for edge in edges}
-    entries = [(name, {"color": colour, "width": 2.5}) for kind, (name, colour) in KINDS.items() if kind in kinds]
+    used = set(map(_look, edges))
+    looks = [look for look in dict.fromkeys([*KINDS.values(), *sorted(used)]) if look in used]
+    entries = [(name, {"color": colour, "width": 2.5}) for name, colour in looks]
     if any(edge["assumed"] for edge in edges):
         entries.append(("Assumed, not learned", {"color": style.NEUTRAL, "width": 2.5, "dash": "dot"}))
     return [_trace(x=[None], y=[None], mode="lines", name=name, line=line, showlegend=True) for name, line in entries]
