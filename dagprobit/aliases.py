@@ -49,7 +49,7 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "data.preparing": "data.preparation.preparing",
     "data.roles": "data.parsing.roles",
     "data.sample_sheet": "data.preparation.sample_sheet",
-    "data.source": "data.parsing.source",
+    "data.source": ("data.parsing.source", "data.parsing.archives"),
     "data.tables": "data.formats.tables",
     "data.text": "data.parsing.text",
     "data.transforms": "data.preparation.transforms",

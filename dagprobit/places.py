@@ -7,13 +7,15 @@ from dagprobit.errors import InputError
 from dagprobit.sampling.settings import SETTINGS
 
 # Flags that are not simply their keyword with dashes.
-FLAGS = {"forbidden": "--forbid", "required": "--require", "tiers": "--tier"}
+FLAGS = {"forbidden": "--forbid", "required": "--require", "tiers": "--tier", "scale": "--read scale="}
 # The labels of controls that are no settings. Any other keyword stands for a control of its own name.
 CONTROLS = {
     "samples": "Sample sheet",
     "outcome": "Outcome column",
     "cut": "Cut at",
     "where": "Use only some of the samples",
+    "scale": "What the values are",
+    "reference": "Reference genes",
     "top": "How many",
     "genes": "Gene names",
     "symbols": "Name the genes by the column",
@@ -47,6 +49,8 @@ def on_command_line(error: InputError) -> str:
     def word(keyword: str, value: str | None) -> str:
         if value in (None, "True"):
             return flag(keyword)
+        if flag(keyword).endswith("="):
+            return flag(keyword) + shlex.quote(str(value))
         return f"--no-{flag(keyword)[2:]}" if value == "False" else f"{flag(keyword)} {shlex.quote(str(value))}"
 
     return error.worded(word)

@@ -28,6 +28,7 @@ from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MAX_SAM
 from dagprobit.data.preparation.screening import Screening, screen
 from dagprobit.data.preparation.transforms import TRANSFORMS
 from dagprobit.data.reading import read
+from dagprobit.data.scale import SCALES
 from dagprobit.symbols import GeneMatch, split_gene_list
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "MAX_VALUES",
     "MISSING_RULES",
     "OPTIONS",
+    "SCALES",
     "TRANSFORMS",
     "AmbiguousInput",
     "Dataset",

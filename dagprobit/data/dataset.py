@@ -11,8 +11,9 @@ import pandas as pd
 from dagprobit.data.decisions import Decision
 from dagprobit.data.formats.tables import read_table
 from dagprobit.data.names import counted
+from dagprobit.data.parsing.cycles import CT, DELTA_CT, EXPRESSION
 from dagprobit.data.parsing.source import Source, name_of
-from dagprobit.data.preparation import experiments, transforms
+from dagprobit.data.preparation import experiments, normalising, transforms
 from dagprobit.data.preparation import genes as naming
 from dagprobit.data.preparation.follow_up import FollowUp, follow_ups
 from dagprobit.data.preparation.outcome import (
@@ -25,6 +26,7 @@ from dagprobit.data.preparation.outcome import (
     find_levels,
 )
 from dagprobit.data.preparation.preparing import DEFAULT_TOP, MAX_GENES, MOST_GENES_TAKEN_WHOLE, WHOLE, Preparation
+from dagprobit.data.preparation.references import is_usual_reference
 from dagprobit.data.preparation.study import AUTO, StudyColumns, names_in
 from dagprobit.errors import InputError, listing, named, with_near_miss
 from dagprobit.symbols import GeneMatch, Labels, labels_for, match_genes
@@ -49,6 +51,16 @@ class Dataset:
     overrides: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     """Those notes that could change the result. `prepare` repeats them among its own warnings."""
+    scale: str | None = EXPRESSION
+    """What the values are, as a key of `SCALES`; None while the user has yet to say."""
+    undetected: np.ndarray | None = None
+    """Where `expression` is NaN because the file says Undetermined or the like."""
+    references: list[str] = field(default_factory=list)
+    """The genes that the file marks as reference genes."""
+    doubtful: list[str] = field(default_factory=list)
+    """Genes that `prepare` takes only if they are listed, such as likely contaminants."""
+    files: list[str] = field(default_factory=list)
+    """The names of the files, if they were given as a list."""
 
     def __repr__(self) -> str:
         n, p = self.expression.shape
@@ -62,9 +74,14 @@ class Dataset:
         """Samples per level of an annotation, spelled as `event`, `control` and `where` take them."""
         return count_levels(self.column(column))
 
-    def suggest_transform(self) -> tuple[str, str]:
+    def suggest_transform(self, has_references: bool = False) -> tuple[str, str]:
         """The key of `TRANSFORMS` that `transform="auto"` takes, and a sentence that says why."""
-        return transforms.suggest(self.expression.to_numpy())
+        return normalising.suggest_transform(self, has_references)
+
+    def suggest_references(self) -> list[str]:
+        """For `reference=`: the genes that the file marks as such, else the usual housekeeping genes among its own."""
+        marked = [name for name in self.references if name in self.expression]
+        return marked or [name for name in self.expression if is_usual_reference(self.labels.get(name, name))]
 
     @cached_property
     def labels(self) -> Labels:
@@ -104,6 +121,7 @@ class Dataset:
         duplicates: str = "highest_mean",
         include: str | Iterable[str] | None = None,
         leave_out: str | Iterable[str] | None = None,
+        reference: str | Iterable[str] | None = None,
     ) -> tuple[pd.DataFrame, pd.Series]:
         """The genes (samples × genes) and the 0/1 outcome, ready for `fit`.
 
@@ -121,6 +139,7 @@ class Dataset:
         transform, missing, duplicates: keys of `TRANSFORMS` (or "auto"), `MISSING_RULES` and `DUPLICATE_RULES`.
         include: genes to take in any case, beside those of `top` or `genes`.
         leave_out: the ids of samples to drop, such as outliers.
+        reference: normalise each sample to these genes, which for Ct values gives −ΔCt. See `suggest_references`.
 
         `genes.attrs["dagprobit"]` records `source`, `samples_source`, `read` and `prepare` (the keyword arguments that
         repeat both calls, files by name), `steps`, `warnings`, `event`, `control`, `labels`, `log_base`,
@@ -128,13 +147,16 @@ class Dataset:
         """
         _check_choice_of_genes(top, genes)
         names, renaming = self._names(symbols, probe_map)
-        suggested, reason = self.suggest_transform()
+        normalised = normalising.normalise(self, reference, transform)
+        suggested, reason = self.suggest_transform(bool(normalised.references))
         work = Preparation(
-            self.expression,
+            normalised.expression,
             naming.group_rows(names, duplicates),
             suggested if transform == "auto" else transform,
             missing,
             duplicates,
+            normalised.steps,
+            normalised.warnings,
         )
         left_out = work.leave_out(names_in(leave_out))
         filters = {name: find_levels(levels, self.column(name)) for name, levels in (where or {}).items()}
@@ -149,7 +171,11 @@ class Dataset:
         work.groups.pop(str(column.name), None)
 
         work.steps += renaming
-        chosen, aliases = list(work.groups), dict(zip(self.gene_names, names, strict=True)) if renaming else {}
+        for place in self.expression.columns.get_indexer(normalised.references):
+            work.groups.pop(names[place], None)
+        doubtful = set(self.doubtful)
+        chosen = eligible = [name for name, places in work.groups.items() if self.gene_names[places[0]] not in doubtful]
+        aliases = dict(zip(self.gene_names, names, strict=True)) if renaming else {}
         if genes is not None:
             chosen = work.listed(genes, aliases, self.labels)
             work.steps.append(f"Took the {counted(len(chosen), 'listed gene')}.")
@@ -165,6 +191,7 @@ class Dataset:
         if work.transform == "none" and suggested != "none":
             work.warnings.append(reason)
         table, coded = work.table(chosen, coding.values, is_whole=top == WHOLE)
+        work.warnings += normalised.cautions(table)
         work.steps.append(
             f"The event is {column.name} {'= ' * (cut is None)}{coding.event} ({counted(int(coded.sum()), 'sample')}); "
             f"the control is {coding.control} ({counted(int((1 - coded).sum()), 'sample')})."
@@ -183,12 +210,16 @@ class Dataset:
             "transform": work.transform,
             "missing": missing,
             "duplicates": duplicates,
+            "reference": normalised.references or None,
         }
         logged = work.transform.startswith("log") or (
-            work.transform == "none" and transforms.looks_like_log2(work.values)
+            work.transform == "none"
+            and (self.scale in (CT, DELTA_CT) or transforms.looks_like_log2(self.expression.to_numpy()))
         )
         table.attrs["dagprobit"] = {
             "source": self.source,
+            **({"files": self.files} if len(self.files) > 1 else {}),
+            **({"scale": self.scale} if self.scale not in (EXPRESSION, None) else {}),
             "samples_source": self.samples_source,
             "read": dict(self.overrides),
             "prepare": {key: value for key, value in arguments.items() if value is not None},
@@ -198,8 +229,8 @@ class Dataset:
             "control": coding.control,
             "labels": Labels({name: self.labels[name] for name in table.columns if name in self.labels}),
             "log_base": 2 if logged else None,
-            "genes_in_file": len(work.groups),
-            "chosen_by": "all" if top == WHOLE or len(chosen) == len(work.groups) else "variance" if top else "list",
+            "genes_in_file": len(eligible),
+            "chosen_by": "all" if top == WHOLE or len(chosen) >= len(eligible) else "variance" if top else "list",
         }
         return table, coded
 

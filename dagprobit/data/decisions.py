@@ -9,8 +9,8 @@ from dagprobit.errors import InputError, listing, with_near_miss
 
 SHEET_PREFIX = "samples_"
 _PER_FILE = {
-    "member": "File in the archive",
-    "sheet": "Worksheet",
+    "member": "File in the archive or folder",
+    "sheet": "Worksheet or R object",
     "encoding": "Text encoding",
     "separator": "Separator",
     "decimal": "Decimal mark",
@@ -22,7 +22,13 @@ OPTIONS = {
     "orientation": "Layout",
     "set_aside": "Numeric columns that are not expression",
     "annotation_rows": "Rows that describe the samples",
-    "layer": "Matrix in the AnnData file",
+    "layer": "Matrix in the AnnData or R object",
+    "platform": "GEO platform",
+    "layout": "Wide, or long with a row per value",
+    "sample_columns": "Columns that name the sample",
+    "gene_column": "Column that names the gene",
+    "value_column": "Column with the values",
+    "scale": "What the values are",
     **{SHEET_PREFIX + option: f"Sample sheet: {label[0].lower()}{label[1:]}" for option, label in _PER_FILE.items()},
     "samples_orientation": "Sample sheet: layout",
     "id_matching": "How sample ids are matched",
@@ -30,15 +36,24 @@ OPTIONS = {
 }
 """Every keyword argument that overrides a guess of `read`, with its label."""
 
-_LISTS = ("set_aside", "annotation_rows")
+_LISTS = ("set_aside", "annotation_rows", "sample_columns")
 
 
 def outdated_by(option: str) -> list[str]:
     """The options whose values name parts of a table, and lose their meaning once this one chooses another table."""
     prefix = SHEET_PREFIX if option.startswith(SHEET_PREFIX) else ""
-    parts = ["header_row", "id_column", "orientation", *_LISTS]
-    outdated = {"member": ["sheet", "encoding", "separator", "decimal", "layer", *parts], "sheet": parts}
-    return [prefix + part for part in (outdated | {"orientation": list(_LISTS)}).get(option.removeprefix(prefix), [])]
+    columns = ["id_column", "orientation", "gene_column", "value_column", *_LISTS]
+    parts = ["header_row", "layout", "layer", "scale", *columns]
+    outdated = {
+        "member": ["sheet", "encoding", "separator", "decimal", "platform", *parts],
+        "sheet": parts,
+        "layout": columns,
+        "orientation": list(_LISTS),
+        "gene_column": ["sample_columns"],
+        "value_column": ["scale"],
+        "layer": ["scale"],
+    }
+    return [prefix + part for part in outdated.get(option.removeprefix(prefix), [])]
 
 
 @dataclass(frozen=True)
@@ -48,7 +63,7 @@ class Decision:
     option: str
     label: str
     value: Any
-    """One of `choices`; a list of them if `multiple`; None in an `AmbiguousInput`."""
+    """One of `choices`; a list of them if `multiple`; None if the user must answer."""
     choices: tuple[Any, ...]
     multiple: bool = False
 

@@ -9,6 +9,7 @@ _DATE = re.compile(
     r"|\d\d?[/.]\d\d?[/.](\d\d){1,2}",
     re.IGNORECASE,
 )
+_ENDINGS = re.compile(r"(\.(txt|[ct]sv|tab(ular)?|xlsx?|rcc|soft|gz|bz2|xz))+$", re.IGNORECASE)
 
 
 def looks_like_date(name: str) -> bool:
@@ -33,3 +34,8 @@ def make_unique(names: Iterable[str]) -> list[str]:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def file_stem(name: str) -> str:
+    """A file's name without the endings of its format and compression."""
+    return _ENDINGS.sub("", name) or name

@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.dataset import Dataset
-from dagprobit.data.decisions import AmbiguousInput, Log
-from dagprobit.data.formats import cls, gct, geo, h5ad, table
-from dagprobit.data.formats.excel import Workbook
-from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.decisions import Log
+from dagprobit.data.formats.catalogue import has_outcome, read_matrix
+from dagprobit.data.formats.matrix import UNDETECTED, Matrix
+from dagprobit.data.formats.parts import FILE_COLUMN
 from dagprobit.data.formats.tables import rows_of
 from dagprobit.data.names import counted, looks_like_date, make_unique
-from dagprobit.data.parsing.grid import Rows
-from dagprobit.data.parsing.source import SHEET_NAME, Source, name_of, opened
-from dagprobit.data.parsing.text import text_rows
+from dagprobit.data.parsing.archives import SHEET_NAME, opened
+from dagprobit.data.parsing.source import Source, name_of, names_of
 from dagprobit.data.preparation.outcome import candidates
 from dagprobit.data.preparation.sample_sheet import SampleSheet, join, read_sheet
 from dagprobit.data.preparation.tissue import with_tissue
+from dagprobit.data.scale import settle
 from dagprobit.errors import InputError, listing
 
 _MOST_SHEETS_TRIED = 12
@@ -29,6 +29,8 @@ _MOST_SHEETS_TRIED = 12
 
 def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dataset:
     """Read one table, or a matrix and a sample sheet, each a path, a binary upload or bytes.
+
+    A file for each sample or plate comes as a folder, an archive or a list.
 
     The format is recognised by content. Every guess is a sentence in the result's `notes`, and an entry in its
     `decisions` that names the keyword argument that overrides it; `OPTIONS` lists them all.
@@ -39,19 +41,21 @@ def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dat
     if samples is not None:
         with suppress(InputError):
             glance = _read_sheet(samples, log.for_sample_sheet().trial(), ())
-    matrix = _read_matrix(source, log, glance.known if glance else None)
+    matrix = read_matrix(source, log, glance.known if glance else None)
+    matrix, scale = settle(matrix, bool((matrix.values == UNDETECTED).any()), log)
+    undetected = _take_undetected(matrix, log)
     sheet = _sheet_beside(source, matrix, log) if samples is None else _best_sheet(samples, matrix, log)
     annotations = matrix.samples
     if sheet is not None:
         annotations = _side_by_side(annotations, join(matrix, sheet, log), log)
-    elif annotations.shape[1] == 0:
+    elif set(annotations) <= {FILE_COLUMN}:
         annotations = _groups_from_ids(matrix, log)
     for option in log.unused():
         log.note(f"The option {option} does not apply to these files, and was ignored.")
 
     ids = make_unique(matrix.sample_ids or (str(i + 1) for i in range(len(matrix.values))))
     genes = make_unique(matrix.gene_names)
-    _remark_on(matrix, log)
+    _remark_on(matrix, 0 if undetected is None else int(undetected.sum()), log)
     return Dataset(
         expression=pd.DataFrame(matrix.values, pd.Index(ids), pd.Index(genes), copy=False),
         samples=with_tissue(annotations.set_axis(pd.Index(ids))),
@@ -63,67 +67,22 @@ def read(source: Source, samples: Source | None = None, **overrides: Any) -> Dat
         samples_source=None if samples is None else name_of(samples),
         overrides={option: value for option, value in log.overrides.items() if option not in log.unused()},
         warnings=log.warnings,
+        scale=scale,
+        undetected=undetected,
+        references=matrix.references,
+        doubtful=matrix.doubtful,
+        files=names_of(source) if isinstance(source, list | tuple) else [],
     )
 
 
-def _read_matrix(source: Source, log: Log, known: table.Known | None) -> Matrix:
-    with opened(source, log) as file:
-        if h5ad.recognises(file):
-            matrix = h5ad.read_matrix(file, log)
-        elif file.is_workbook():
-            matrix = _best_worksheet(Workbook(file), log, known)
-        else:
-            matrix = _from_rows(text_rows(file, log), log, known)
-    if matrix.values.size == 0:
-        raise InputError(f"{file.name} holds no expression values. Check that the whole table was saved.")
-    return matrix
-
-
-def _from_rows(rows: Rows, log: Log, known: table.Known | None) -> Matrix:
-    if geo.recognises(rows):
-        return geo.read_matrix(rows, log)
-    if gct.recognises(rows):
-        return gct.read_matrix(rows, log)
-    if cls.recognises(rows):
-        raise InputError(
-            f"{rows.name} is a CLS file of classes. Give it as the sample sheet, with its GCT as the data."
-        )
-    return table.read_matrix(rows, log, known)
-
-
-def _has_outcome(matrix: Matrix) -> bool:
-    return any(candidate.levels for candidate in candidates(matrix.samples))
-
-
-def _best_worksheet(book: Workbook, log: Log, known: table.Known | None) -> Matrix:
-    """Of the sheets with many genes: one that the sample sheet fits, else one with an outcome, else the largest."""
-    given = log.given("sheet")
-    readings: dict[str, tuple[Matrix, Log]] = {}
-    failures: dict[str, InputError] = {}
-    for sheet in book.visible if given is None else [log.checked("sheet", given, book.sheets)]:
-        trial = log.trial()
-        try:
-            readings[sheet] = _from_rows(book.rows(sheet, trial), trial, known), trial
-        except InputError as error:
-            failures[sheet] = error
-    if not readings:
-        asked = [error for error in failures.values() if isinstance(error, AmbiguousInput)]
-        if asked or len(failures) == 1:
-            raise [*asked, *failures.values()][0]
-        reasons = " ".join(str(error) for error in list(failures.values())[:3])
-        raise InputError(f"No sheet of {book.name} holds a table of expression. {reasons}")
-    most_genes = max(len(matrix.gene_names) for matrix, _ in readings.values())
-
-    def merit(sheet: str) -> tuple[bool, bool, bool, int]:
-        matrix = readings[sheet][0]
-        many = len(matrix.gene_names) >= min(10, most_genes / 2) and len(matrix.values) > 3
-        return many, bool(known and known(matrix.sample_ids or [])), _has_outcome(matrix), matrix.values.size
-
-    matrix, trial = readings[book.choose(max(readings, key=merit), log)]
-    if failures:
-        log.note(f"Not readable as expression: the sheets {listing(failures)}. Choose one to see why.")
-    log.adopt(trial)
-    return matrix
+def _take_undetected(matrix: Matrix, log: Log) -> np.ndarray | None:
+    """Where the file says that there was no signal. The values become NaN there."""
+    undetected = matrix.values == UNDETECTED
+    if not undetected.any():
+        return None
+    matrix.values = np.where(undetected, np.nan, matrix.values)
+    log.note(f"No signal in {counted(int(undetected.sum()), 'case')}: that counts as below detection, not as missing.")
+    return undetected
 
 
 def _read_sheet(source: Source, log: Log, ids: Sequence[str]) -> SampleSheet:
@@ -175,7 +134,7 @@ def _sheet_beside(source: Source, matrix: Matrix, log: Log) -> SampleSheet | Non
     if log.given("samples_sheet") is not None or log.given("samples_member") is not None:
         return _best_sheet(source, matrix, log)
     parts = _other_parts(log)
-    if not parts or _has_outcome(matrix):
+    if not parts or has_outcome(matrix):
         return None
     sheets = _readable_sheets(source, parts, matrix.sample_ids or [], log)
     fitting = [sheet for sheet in sheets if all(_fit(sheet, matrix))]
@@ -189,7 +148,7 @@ def _groups_from_ids(matrix: Matrix, log: Log) -> pd.DataFrame:
     if not 2 <= len(sizes) <= 10 or min(sizes.values()) < 2 or "" in sizes:
         return matrix.samples
     log.note(f"The samples have no annotation, so their ids were made into one, 'group': {listing(sizes)}.")
-    return pd.DataFrame({"group": groups}, dtype=object)
+    return matrix.samples.assign(group=np.array(groups, dtype=object))
 
 
 def _side_by_side(own: pd.DataFrame, joined: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -201,7 +160,7 @@ def _side_by_side(own: pd.DataFrame, joined: pd.DataFrame, log: Log) -> pd.DataF
     return both.set_axis(make_unique(both.columns), axis=1)
 
 
-def _remark_on(matrix: Matrix, log: Log) -> None:
+def _remark_on(matrix: Matrix, undetected: int, log: Log) -> None:
     if repeated := [name for name, count in Counter(matrix.sample_ids or []).items() if count > 1]:
         log.warn(f"These sample ids occur more than once, and were kept apart as 'id (2)': {listing(repeated)}.")
     names = Counter(matrix.gene_names)
@@ -219,7 +178,7 @@ def _remark_on(matrix: Matrix, log: Log) -> None:
             f"These names look like gene symbols that Excel turned into dates: {listing(dates)}. "
             "They were kept apart and not restored, because 1-Mar can be MARCH1 or MARC1."
         )
-    missing, infinite = int(np.isnan(matrix.values).sum()), int(np.isinf(matrix.values).sum())
+    missing, infinite = int(np.isnan(matrix.values).sum()) - undetected, int(np.isinf(matrix.values).sum())
     if missing or infinite:
         found = [counted(n, f"{kind} value") for n, kind in ((missing, "missing"), (infinite, "infinite")) if n]
         log.note(f"The matrix has {' and '.join(found)}, which the rule for missing values will handle.")

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.matrix import Matrix, expression_values
 from dagprobit.data.names import make_unique
 from dagprobit.data.parsing.cells import annotations
@@ -56,3 +57,6 @@ def read_matrix(rows: Rows, log: Log) -> Matrix:
         described({name: grid.cells(i, columns) for i, name in enumerate(make_unique(names[:above]))}, samples),
         described({grid.labels[j]: grid.cells(gene_rows, j) for j in range(1, 1 + beside)}, held),
     )
+
+
+FORMAT = TableFormat("GCT", recognises, read_matrix)

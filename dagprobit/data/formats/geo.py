@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.geo_keys import Pair, by_key, pairs_in
 from dagprobit.data.formats.matrix import Matrix, expression_values
 from dagprobit.data.names import make_unique
@@ -20,8 +21,6 @@ _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
 def recognises(rows: Rows) -> bool:
     firsts = [cells[0].strip() for _, cells in islice(rows, 5)]
-    if firsts and firsts[0].startswith(("^DATABASE", "^SERIES")):
-        raise InputError(f"{rows.name} is a GEO SOFT file. Download the Series Matrix File from the same GEO page.")
     return any(first.startswith(("!Series_", "!Sample_", _BEGIN)) for first in firsts)
 
 
@@ -83,3 +82,6 @@ def read_matrix(rows: Rows, log: Log) -> Matrix:
         samples = samples.drop_duplicates("geo_accession").set_index("geo_accession")
     log.note("This is a GEO series matrix: each row is a probe, and the samples' characteristics are sorted by key.")
     return Matrix(values.T, ids, grid.column(0), samples.reindex(ids), pd.DataFrame(index=range(len(grid))))
+
+
+FORMAT = TableFormat("GEO series matrix", recognises, read_matrix)

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.formats.declaration import FileFormat
 from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.parsing.cells import annotation
 from dagprobit.data.parsing.source import File, require_columns, require_values
@@ -114,3 +115,6 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
             texts = ["" if pd.isna(level) else str(level).strip() for level in levels]
             columns[str(name)] = annotation(texts)[codes]
     return pd.DataFrame(columns, index=range(len(table)))
+
+
+FORMAT = FileFormat("AnnData", recognises, read_matrix)

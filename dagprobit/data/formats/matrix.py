@@ -1,6 +1,6 @@
 """What every format's reader returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,13 @@ import pandas as pd
 from dagprobit.data.decisions import Log
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.cells import is_number
+from dagprobit.data.parsing.cycles import NO_SIGNAL
 from dagprobit.data.parsing.grid import Grid
 from dagprobit.errors import InputError, listing
+
+UNDETECTED = float(np.finfo(float).max)
+"""Stands in `Matrix.values` for a cell that says Undetermined or the like: measured, but below detection."""
+_MOST_CELLS_OF_A_PANEL = 2_000_000  # a Grid keeps the text of no more
 
 
 @dataclass
@@ -22,6 +27,39 @@ class Matrix:
     samples: pd.DataFrame
     features: pd.DataFrame
     """Like `samples`, in the order of `values`; the index does not count."""
+    scale: str | None = None
+    """A key of `SCALES`, if the format says what its values are."""
+    format: str = ""
+    """The name of the format that read it, or "" for a plain table."""
+    remarks: str = ""
+    """What the file says of itself, such as its name and title, which may hint at the scale."""
+    references: list[str] = field(default_factory=list)
+    """The genes that the file marks as reference genes."""
+    doubtful: list[str] = field(default_factory=list)
+    """Genes that `prepare` takes only if they are listed, such as likely contaminants."""
+
+    def with_genes(self, keep: np.ndarray) -> "Matrix":
+        names = [name for name, kept in zip(self.gene_names, keep, strict=True) if kept]
+        return replace(self, values=self.values[:, keep], gene_names=names, features=self.features[keep])
+
+    def with_samples(self, keep: np.ndarray) -> "Matrix":
+        ids = self.sample_ids and [name for name, kept in zip(self.sample_ids, keep, strict=True) if kept]
+        return replace(self, values=self.values[keep], sample_ids=ids, samples=self.samples[keep])
+
+
+def no_annotations(count: int) -> pd.DataFrame:
+    return pd.DataFrame(index=range(count))
+
+
+def averaged(cells: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Samples × genes from values and their flat positions. Replicates without a signal do not enter the mean."""
+    size, seen = shape[0] * shape[1], ~np.isnan(values) & (values != UNDETECTED)
+    count = np.bincount(cells[seen], minlength=size)
+    with np.errstate(invalid="ignore"):
+        means = np.bincount(cells[seen], values[seen], minlength=size) / count
+    silent = cells[values == UNDETECTED]
+    means[silent[count[silent] == 0]] = UNDETECTED
+    return means.reshape(shape)
 
 
 def expression_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, log: Log) -> np.ndarray:
@@ -45,4 +83,10 @@ def expression_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, log: Lo
         log.warn(
             f"Read {counted(len(strays), 'cell')} of text among the numbers as missing: {', '.join(examples[:3])}."
         )
-    return grid.block(rows, columns)
+    values = grid.block(rows, columns)
+    if values.size <= _MOST_CELLS_OF_A_PANEL and (holes := np.isnan(values)).any():
+        down, across = np.nonzero(holes)
+        silent = np.array([text.lower() in NO_SIGNAL for text in grid.cells(rows[down], columns[across])])
+        values = values.copy()
+        values[down[silent], across[silent]] = UNDETECTED
+    return values

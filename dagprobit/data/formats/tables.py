@@ -1,23 +1,35 @@
 """Any text file or worksheet as rows, and small ones as tables of strings."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from dagprobit.data.decisions import Log
-from dagprobit.data.formats import h5ad
+from dagprobit.data.formats import h5ad, parquet, r
+from dagprobit.data.formats.declaration import Book
 from dagprobit.data.formats.excel import Workbook
+from dagprobit.data.parsing.archives import opened
 from dagprobit.data.parsing.cells import tidy
 from dagprobit.data.parsing.grid import Rows, extent, is_comment
 from dagprobit.data.parsing.header import find_table
-from dagprobit.data.parsing.source import File, Source, opened, require_values
+from dagprobit.data.parsing.source import File, Source, require_values
 from dagprobit.data.parsing.text import text_rows
 from dagprobit.errors import InputError
+
+_BOOKS: list[tuple[Callable[[File], bool], Callable[[File], Book]]] = [
+    (File.is_workbook, Workbook),
+    (r.recognises, r.Objects),
+    (parquet.recognises, parquet.Table),
+]
 
 
 def rows_of(file: File, log: Log) -> Rows:
     if h5ad.recognises(file):
         raise InputError(f"{file.name} is an HDF5 file, which can only be the matrix. Give a CSV or Excel table here.")
-    if file.is_workbook():
-        book = Workbook(file)
+    for recognises, open_book in _BOOKS:
+        if not recognises(file):
+            continue
+        book = open_book(file)
         return book.rows(book.choose(book.first_filled(), log), log)
     return text_rows(file, log)
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.parsing.cycles import NO_SIGNAL
 
 MISSING = frozenset(
     {
@@ -33,7 +34,9 @@ MISSING = frozenset(
     | {"[not evaluated]", "[discrepancy]", "[pending]", "[not reported]"}
 )
 # Among numbers these mean "no value" too. Among words they can be levels, as in "+" and "-".
-MISSING_NUMBER = MISSING | {"-", "–", "—", ".", "?", "none", "nd", "n.d.", "missing", "unknown", "undetermined"}
+MISSING_NUMBER = (
+    MISSING | NO_SIGNAL | {"-", "–", "—", ".", "?", "none", "nd", "n.d.", "missing", "unknown", "undetermined"}
+)
 
 # Ways to write that nobody knows. NR is not among them, since it also stands for non-responder.
 _UNKNOWN = re.compile(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 
 import numpy as np
@@ -17,6 +18,7 @@ from dagprobit.errors import InputError, listing
 Row = tuple[int, list[str]]
 """A line number, counted from 1, and the cells."""
 
+_HEAD_ROWS = 150
 _BATCH_CELLS = 250_000
 _VERBATIM_CELLS = 2_000_000
 _MOST_WORDS = 20_000_000
@@ -34,12 +36,27 @@ class Rows:
     """None for a worksheet."""
     finished: bool = True
     """False if the last line has no line end, as in a file that was cut short."""
+    text: Callable[[], Iterable[str]] | None = None
+    """The decoded text in pieces, for readers that need not split each line in Python."""
+    columns: Callable[[], list[pa.ChunkedArray]] | None = None
+    """The cells below the first row, if they are kept by column."""
 
     def __iter__(self) -> Iterator[Row]:
         for row in self.start():
             require_columns(self.name, len(row[1]))
             if any(map(str.strip, row[1])):
                 yield row
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows, enough to get past an instrument's preamble and to tell the format."""
+        head, cells = [], 0
+        for row in islice(self, _HEAD_ROWS):
+            head.append(row)
+            cells += len(row[1])
+            if cells > _BATCH_CELLS / 5 and len(head) >= 15:
+                break
+        return head
 
     def first_cell(self) -> str:
         return next((cells[0].strip() for _, cells in self), "")

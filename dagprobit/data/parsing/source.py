@@ -1,25 +1,22 @@
-"""From a path, an upload or bytes, through any compression or archive, to one seekable stream."""
+"""From a path, an upload or bytes to a seekable stream, and the limits on its size."""
 
-import bz2
-import gzip
 import io
-import lzma
 import os
-import re
-import tarfile
 import tempfile
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from itertools import takewhile
+from pathlib import Path
+from typing import IO
 
-from dagprobit.data.decisions import Log
+from dagprobit.data.names import counted
 from dagprobit.errors import InputError
 
-Source = str | os.PathLike[str] | bytes | IO[bytes]
+OneSource = str | os.PathLike[str] | bytes | IO[bytes]
+Source = OneSource | Sequence[OneSource]
+"""A file, a folder, or a list of files."""
 
 MAX_BYTES = 2_000_000_000
 """The largest file, counted after decompression."""
@@ -30,25 +27,6 @@ MAX_ANNOTATIONS = 20_000_000
 """The most cells that describe samples and genes. They are held as text, which takes more room than numbers."""
 
 _CHUNK = 1 << 22
-_MOST_LAYERS = 4
-_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
-_DAMAGE = (
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-    tarfile.TarError,
-)
-_CLUTTER = re.compile(r"(^|/)(__MACOSX/|case_lists/|\.[^/]+$|meta_[^/]+$|readme|licen[cs]e)", re.IGNORECASE)
-_MATRIX_NAME = re.compile(r"expr|mrna|rna.?seq|count|matrix|tpm|fpkm|\.gct|\.h5ad", re.IGNORECASE)
-SHEET_NAME = re.compile(r"clinical|sample|patient|pheno|meta|coldata|design|series_matrix|\.cls", re.IGNORECASE)
 
 
 @dataclass
@@ -73,8 +51,24 @@ class File:
 
 
 def name_of(source: Source) -> str:
+    if isinstance(source, list | tuple):
+        first, *others = names_of(source) or ["the empty list"]
+        return f"{first} and {counted(len(others), 'other file')}" if others else first
+    name = _path_of(source)
+    return "the upload" if name is None else name.name or name.resolve().name
+
+
+def names_of(sources: Sequence[OneSource]) -> list[str]:
+    """The names of several files, with the folders that tell them apart, as in `S1/quant.sf`."""
+    paths = [(_path_of(source) or Path(f"upload {i + 1}")).parts for i, source in enumerate(sources)]
+    levels = zip(*(parts[:-1] for parts in paths), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    return ["/".join(parts[shared:]) for parts in paths]
+
+
+def _path_of(source: object) -> Path | None:
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    return Path(name).name if isinstance(name, str | os.PathLike) else "the upload"
+    return Path(name) if isinstance(name, str | os.PathLike) else None
 
 
 def require_size(name: str, size: int) -> None:
@@ -109,33 +103,8 @@ def require_values(name: str, rows: int, columns: int) -> None:
         )
 
 
-@contextmanager
-def opened(source: Source, log: Log) -> Iterator[File]:
-    """The innermost file. An upload is read from its start and left open."""
-    with ExitStack() as stack:
-        file = File(name_of(source), _stream(source, stack))
-        for _ in range(_MOST_LAYERS):
-            size = file.stream.seek(0, os.SEEK_END)
-            require_size(file.name, size)
-            if size == 0:
-                raise InputError(f"{file.name} is empty. Save or download it again.")
-            try:
-                inner = _unpack(file, log, stack)
-            except InputError:
-                raise
-            except _DAMAGE as error:
-                raise InputError(
-                    f"{file.name} cannot be unpacked: it is damaged, cut short or locked by a password. "
-                    "Download it again, or unpack it yourself."
-                ) from error
-            if inner is None:
-                yield file
-                return
-            file = inner
-        raise InputError(f"{name_of(source)} is packed too many times over. Unpack it first.")
-
-
-def _stream(source: Source, stack: ExitStack) -> IO[bytes]:
+def stream_of(source: OneSource, stack: ExitStack) -> IO[bytes]:
+    """An upload is left open."""
     if isinstance(source, bytes | bytearray):
         return io.BytesIO(source)
     if isinstance(source, io.TextIOBase):
@@ -151,50 +120,22 @@ def _stream(source: Source, stack: ExitStack) -> IO[bytes]:
         stream = source
     else:
         raise InputError(f"Cannot read a {type(source).__name__}. Give a path, an open binary file or bytes.")
-    return stream if stream.seekable() else _spool(name_of(source), stream, stack).stream
+    return stream if stream.seekable() else spool(name_of(source), stream, stack).stream
 
 
-def _spool(name: str, stream: IO[bytes], stack: ExitStack) -> File:
+def spool(name: str, stream: IO[bytes], stack: ExitStack) -> File:
     """Counts while it copies, since the size that a packed file declares can be wrong."""
     copy = stack.enter_context(tempfile.SpooledTemporaryFile(16 * _CHUNK))  # noqa: SIM115
     while chunk := stream.read(_CHUNK):
         require_size(name, copy.tell() + len(chunk))
-        copy.write(chunk)
+        try:
+            copy.write(chunk)
+            copy.flush()
+        except OSError as error:
+            with suppress(OSError):  # closing tries to write again
+                copy.close()
+            raise InputError(
+                f"There is no room to unpack {name}: the folder for temporary files is full or locked. "
+                "Free some disk space, or unpack the file yourself."
+            ) from error
     return File(name, copy)
-
-
-def _unpack(file: File, log: Log, stack: ExitStack) -> File | None:
-    head = file.head()
-    for magic, decompressor in _DECOMPRESSORS.items():
-        if re.sub(rb"^BZh\d", b"BZh9", head).startswith(magic):
-            return _spool(file.name, decompressor(file.stream), stack)
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not file.is_workbook():
-        archive = stack.enter_context(zipfile.ZipFile(file.stream))
-        sizes = {info.filename: info.file_size for info in archive.infolist() if not info.is_dir()}
-        if "[Content_Types].xml" in sizes:
-            raise InputError(f"{file.name} is an Office document but no workbook. Save the table as .xlsx or CSV.")
-        member = _choose_member(file.name, sizes, log)
-        return _spool(PurePosixPath(member).name, archive.open(member), stack)
-    if head[257:263] in (b"ustar\0", b"ustar "):
-        tar = stack.enter_context(tarfile.open(fileobj=file.stream))  # noqa: SIM115
-        member = _choose_member(file.name, {info.name: info.size for info in tar if info.isfile()}, log)
-        return _spool(PurePosixPath(member).name, tar.extractfile(member) or io.BytesIO(), stack)
-    return None
-
-
-def _choose_member(name: str, sizes: dict[str, int], log: Log) -> str:
-    members = [member for member in sizes if not _CLUTTER.search(member)] or list(sizes)
-    if not members:
-        raise InputError(f"The archive {name} holds no file. Download it again.")
-    wanted = SHEET_NAME if log.is_for_sample_sheet else _MATRIX_NAME
-
-    def merit(member: str) -> tuple[bool, bool, int]:
-        base = PurePosixPath(member).name
-        return bool(wanted.search(base)), "zscore" not in base.lower(), sizes[member]
-
-    member = members[0]
-    if len(members) > 1:
-        member = log.choose("member", max(members, key=merit), members)
-        log.note(f"Read {member}, one of {len(members):,} files in {name}.")
-    require_size(member, sizes[member])
-    return member

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
 
 from dagprobit.data.decisions import Log
@@ -25,19 +26,27 @@ _MARKS = {
 }
 _FOREIGN = {
     rb"%PDF": "a PDF. Bring the table itself, as CSV or Excel",
-    rb"RD[XA]\d\n|X\n\0\0": "an R data file. In R, save the table with write.csv",
-    rb"PAR1|ARROW1": "a Parquet or Arrow file. Save the table as CSV",
+    rb"RD[ABX]\d\n|A\n[23]\n\d{6}\n": "an R file in text form or of an early version. In R, save it again with saveRDS",
+    rb"ARROW1|FEA1": "an Arrow or Feather file. Save the table as Parquet or CSV",
+    rb"BAM\x01|CRAM|@HD\tVN|@\S.*\r?\n[ACGTN]{20}": "a file of sequencing reads. Count them by gene first, "
+    "with Salmon, STAR or featureCounts, and bring the counts",
+    rb">\S.*\r?\n[A-Za-z]{20}": "a FASTA file of sequences. Bring a table of expression",
+    rb"\[CEL\]|@\0\0\0\x04\0\0\0|;\x01\0\0\0|IDAT": "a microarray's raw scan (CEL or IDAT). Bring the normalised "
+    "matrix, such as GEO's series matrix",
+    rb"MATLAB \d|\$FL2|<stata_dta>|\x80[\x02-\x05][\x95c}\]]|\x93NUMPY": "a MATLAB, SPSS, Stata or Python file. "
+    "Save the table as CSV",
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture. Bring the table itself, as CSV or Excel",
     rb"Rar!|7z\xbc\xaf|\x28\xb5\x2f\xfd": "a RAR, 7z or Zstandard archive. Unpack it first",
     rb"(?i)\s*<(!doctype|html|\?xml|table)": "a web page or XML. Download the data file itself, or save it as .xlsx",
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON. Save the table as CSV",
     rb"version https://git-lfs": "a Git LFS pointer. Download the file that it stands for",
-    rb"%%MatrixMarket": "a Matrix Market file, which has no gene names. Convert it to .h5ad",
+    rb"%%MatrixMarket": "a Matrix Market file, which names no genes. Bring it together with its features "
+    "(or genes) and barcodes files: as a folder, an archive or several uploads",
     rb"##fileformat=VCF": "a VCF file of variants. Bring a table of expression",
 }
 _CHUNK = 1 << 22
 _LONGEST_LINE = 20_000_000
-_MOST_LINES = 5_000_000
+_MOST_LINES = 40_000_000
 _MOST_LINES_IN_A_CELL = 100
 _PLAIN = {chr(code): text for code, text in PLAIN.items()} | {
     chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace")
@@ -52,7 +61,8 @@ def text_rows(file: File, log: Log) -> Rows:
             raise InputError(f"{file.name} is {kind}.")
     encoding, count, finished = _choose_encoding(file, log)
     separator = _choose_separator(file.name, _lines(file, encoding), log)
-    return Rows(file.name, lambda: split_rows(_lines(file, encoding), separator), count, separator, finished)
+    text = partial(_plain_chunks, file, encoding)
+    return Rows(file.name, lambda: split_rows(_lines(file, encoding), separator), count, separator, finished, text)
 
 
 def _chunks(file: File, encoding: str) -> Iterator[str]:
@@ -67,11 +77,14 @@ def _chunks(file: File, encoding: str) -> Iterator[str]:
     yield decoder.decode(b"", final=True)
 
 
+def _plain_chunks(file: File, encoding: str) -> Iterator[str]:
+    for chunk in _chunks(file, encoding):
+        yield chunk if chunk.isascii() else _NOT_PLAIN.sub(lambda found: _PLAIN[found[0]], chunk)
+
+
 def _lines(file: File, encoding: str) -> Iterator[str]:
     rest = ""
-    for chunk in _chunks(file, encoding):
-        if not chunk.isascii():
-            chunk = _NOT_PLAIN.sub(lambda found: _PLAIN[found[0]], chunk)
+    for chunk in _plain_chunks(file, encoding):
         *lines, rest = (rest + chunk).split("\n")
         yield from lines
         if len(rest) > _LONGEST_LINE:
@@ -85,7 +98,7 @@ def _survey(file: File, encoding: str) -> tuple[int, bool]:
     for chunk in _chunks(file, encoding):
         if "\0" in chunk.rstrip("\0") or len(re.findall("[\x01-\x08\x0e-\x19]", chunk[:4096])) > 8:
             raise InputError(
-                f"{file.name} holds binary data: it is damaged, or is not text, Excel or .h5ad. "
+                f"{file.name} holds binary data: it is damaged, or is in no format that can be read. "
                 "Save the table as CSV or Excel and try again."
             )
         count, last = count + chunk.count("\n"), chunk[-1:] or last

@@ -30,8 +30,9 @@ _GENE_FACT = re.compile(
     r"|(row|grand)?(total|sum|mean|median|average|sd|variance)s?"
 )
 _SUMMARY = re.compile(r"(grand ?)?totals?:?|sum|mean|median|average|std?dev|summe|gesamt", re.IGNORECASE)
-_UNCOUNTED = re.compile(
+UNCOUNTED = re.compile(
     r"(__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
+    r"|_(ambiguous|ambiguous_readpair_position|empty|lowaqual|notaligned)"
     r"|N_(unmapped|multimapping|noFeature|ambiguous)"
 )
 # No current human or mouse symbol is among these; EFS and TTR are genes, and so are left out.
@@ -71,7 +72,7 @@ def is_gene_fact(name: str) -> bool:
 
 def is_summary(name: str) -> bool:
     """A spreadsheet's total, or the reads that HTSeq or STAR assigned to no gene."""
-    return bool(_SUMMARY.fullmatch(name) or _UNCOUNTED.fullmatch(name))
+    return bool(_SUMMARY.fullmatch(name) or UNCOUNTED.fullmatch(name))
 
 
 def is_clinical(name: str, wholly: bool = False) -> bool:

@@ -216,7 +216,7 @@ class Preparation:
     def _describe_transform(self, stored: pd.DataFrame) -> None:
         total = self.values.shape[1]
         if self.transform == "none":
-            self.steps.append("Used the values as stored.")
+            self.steps.append("Used the values without a transform.")
         elif self.transform == "log_cpm":
             self.steps.append(f"Transformed to log2 counts per million, with library sizes from all {total:,} genes.")
             if total < 1000:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import AmbiguousInput, Log
-from dagprobit.data.formats import cls, geo
+from dagprobit.data.formats import cls, geo, soft
 from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.names import counted, make_unique
 from dagprobit.data.parsing.cells import annotations
@@ -60,6 +60,9 @@ def read_sheet(rows: Rows, log: Log, ids: Sequence[str] = ()) -> SampleSheet:
     """With the matrix's `ids`, a sheet that lies on its side or has no header is recognised too."""
     if cls.recognises(rows):
         return SampleSheet(rows.name, cls.read_annotations(rows, log), log, in_matrix_order=True)
+    if soft.recognises(rows):
+        log.note("This is a GEO SOFT file; the samples' characteristics are sorted by key.")
+        return SampleSheet(rows.name, soft.read_annotations(rows), log)
     if geo.recognises(rows):
         log.note("This is a GEO series matrix; the samples' characteristics are sorted by key.")
         return SampleSheet(rows.name, geo.read_annotations(rows), log)

@@ -152,7 +152,9 @@ def _confounders(annotations: pd.DataFrame, events: np.ndarray, components: np.n
         p_outcome = _p_values(own[:, None], constant, design)[0]
         if p_outcome >= WITH_OUTCOME:
             continue
-        separates = bool(is_category and pd.Series(own).groupby(covariate[known].cat.codes.to_numpy()).nunique().max() == 1)
+        separates = bool(
+            is_category and pd.Series(own).groupby(covariate[known].cat.codes.to_numpy()).nunique().max() == 1
+        )
         p_expression = _p_values(components[known], np.column_stack([constant, own]), design).min()
         # Anything else that separates is the outcome in other words.
         if is_batch(name) if separates else p_expression * components.shape[1] < WITH_EXPRESSION:

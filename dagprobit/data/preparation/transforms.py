@@ -16,33 +16,50 @@ TRANSFORMS = {
 _FEWEST_GENES_FOR_CPM = 50
 
 
-def _probe(values: np.ndarray) -> np.ndarray:
+def probe(values: np.ndarray) -> np.ndarray:
     """Evenly spread finite values, enough to judge the scale."""
-    probe = values[:: max(1, values.shape[0] // 200), :: max(1, values.shape[1] // 2500)]
-    return probe[np.isfinite(probe)]
+    some = values[:: max(1, values.shape[0] // 200), :: max(1, values.shape[1] // 2500)]
+    return some[np.isfinite(some)]
 
 
-def suggest(values: np.ndarray) -> tuple[str, str]:
+def stray_limit(values: np.ndarray) -> float:
+    """Among values that look logged, the size beyond which a few cells are slips or codes, such as 999; else inf."""
+    ordered = np.sort(np.abs(values))
+    few = max(2, len(ordered) // 500)
+    if len(ordered) < 10 * few:
+        return np.inf
+    top, body = ordered[-few - 1 :], ordered[:-few]
+    is_logged = top[0] < 50 and top[0] < 8 * np.median(body) and np.mean(body == np.round(body)) < 0.5
+    gaps = np.flatnonzero(top[1:] > 3 * top[:-1])
+    return float(3 * top[gaps[0]]) if is_logged and len(gaps) else np.inf
+
+
+def _without_strays(values: np.ndarray) -> np.ndarray:
+    some = probe(values)
+    return some[np.abs(some) <= stray_limit(some)]
+
+
+def suggest(values: np.ndarray, are_counts: bool = False) -> tuple[str, str]:
     """The transform for a samples × genes matrix, and a sentence that says why."""
-    probe = _probe(values)
-    if probe.size == 0:
+    some = _without_strays(values)
+    if some.size == 0:
         return "none", "There are no values to transform."
-    low, high = np.quantile(probe, [0.01, 0.99])
-    positive = probe[probe > 0]
+    low, high = np.quantile(some, [0.01, 0.99])
+    positive = some[some > 0]
     # Estimated counts (RSEM, Salmon) are fractional only where reads map to several genes.
-    if probe.min() >= 0 and probe.max() > 25 and np.mean(positive == np.round(positive)) > 0.5:
+    if some.min() >= 0 and (are_counts or (some.max() > 25 and np.mean(positive == np.round(positive)) > 0.5)):
         if values.shape[1] >= _FEWEST_GENES_FOR_CPM:
             return "log_cpm", "The values look like raw counts, so log2 counts per million is suggested."
         return "log2", "The values look like counts, of too few genes to give library sizes, so log2 is suggested."
-    if (high > 100 and high > -3 * low) or (probe.min() >= 0 and probe.max() > 100):
-        return "log2", f"The values reach {probe.max():,.0f} and look unlogged, so log2 is suggested."
+    if (high > 100 and high > -3 * low) or (some.min() >= 0 and some.max() > 100):
+        return "log2", f"The values reach {some.max():,.0f} and look unlogged, so log2 is suggested."
     return "none", "The values look logged or standardised already, so no transform is suggested."
 
 
 def looks_like_log2(values: np.ndarray) -> bool:
     """Whether the values span the range of log2 intensities or counts; z-scores and log ratios do not."""
-    probe = _probe(values)
-    return bool(probe.size and 10 < probe.max() < 25 and probe.mean() > 2 and np.any(probe != np.round(probe)))
+    some = _without_strays(values)
+    return bool(some.size and 10 < some.max() < 25 and some.mean() > 2 and np.any(some != np.round(some)))
 
 
 def library_sizes(values: np.ndarray) -> np.ndarray:

@@ -57,7 +57,7 @@ def test_sample_sheet_may_go_by_geo_titles():
     ("content", "message"),
     [
         ((GEO_HEAD + GEO_TABLE).encode(), "cut short"),
-        (b"^DATABASE = GeoMiame\n!Database_name = GEO\n", "Series Matrix File"),
+        (b"^DATABASE = GeoMiame\n!Database_name = GEO\n", "SOFT file without samples"),
         (GCT.replace(b"2\t4", b"3\t4"), "declares 3 genes but holds 2"),
         (GCT.replace(b"2\t4", b"2\t5"), "declares 5 samples"),
         (b"#1.2\n", "second line"),

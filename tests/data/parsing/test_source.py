@@ -85,7 +85,7 @@ def test_limit_on_cells(monkeypatch, matrix):
         (b"\n \n", "only empty lines"),
         (b"gene,S1,S2\n", "no rows"),
         (b"%PDF-1.7\n", "a PDF"),
-        (gzip.compress(b"X\n\0\0\0\3"), "write.csv"),
+        (gzip.compress(b"X\n\0\0\0\3"), "R file that is damaged"),
         (b"<!DOCTYPE html><html>", "web page"),
         (bytes(range(256)), "binary data"),
         (gzip.compress(b"gene,S1\nTP53,1\n")[:-9], "cut short"),

@@ -1,0 +1,182 @@
+"""The formats, and the way from a source to the one that reads it."""
+
+import re
+from contextlib import suppress
+
+from dagprobit.data.decisions import AmbiguousInput, Log
+from dagprobit.data.formats import (
+    cls,
+    gct,
+    geo,
+    h5ad,
+    long,
+    matrix_market,
+    maxquant,
+    nanostring,
+    olink,
+    parquet,
+    parts,
+    per_sample,
+    proteins,
+    qpcr,
+    r,
+    repeated,
+    soft,
+    strangers,
+    table,
+)
+from dagprobit.data.formats.declaration import Book, FileFormat, FolderFormat, TableFormat
+from dagprobit.data.formats.excel import Workbook
+from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.parsing.archives import Folder, unpacked
+from dagprobit.data.parsing.grid import Rows
+from dagprobit.data.parsing.source import File, Source
+from dagprobit.data.parsing.text import text_rows
+from dagprobit.data.preparation.outcome import candidates
+from dagprobit.errors import InputError, listing
+
+FORMATS = (
+    matrix_market.FORMAT,
+    h5ad.FORMAT,
+    r.FORMAT,
+    parquet.FORMAT,
+    FileFormat("Excel", File.is_workbook, lambda file, _: Workbook(file)),
+    soft.FORMAT,
+    geo.FORMAT,
+    gct.FORMAT,
+    maxquant.FORMAT,
+    proteins.FORMAT,
+    olink.FORMAT,
+    nanostring.FORMAT,
+    qpcr.FORMAT,
+    per_sample.FORMAT,
+    long.FORMAT,
+)
+"""The first that recognises a source reads it. What none takes is read as a plain table."""
+
+_TABLES = [form for form in FORMATS if isinstance(form, TableFormat)]
+_FILES = [form for form in FORMATS if isinstance(form, FileFormat)]
+_FOLDERS = [form for form in FORMATS if isinstance(form, FolderFormat)]
+# What a qPCR instrument exports beside its results.
+_SIDE_SHEET = re.compile(r"(?i)sample setup|(raw|amplification|multicomponent) data|melt .*|run information")
+_LARGEST_PLATE_BYTES = 20_000_000
+
+
+def read_matrix(source: Source, log: Log, known: table.Known | None) -> Matrix:
+    with unpacked(source) as found:
+        matrix = nanostring.without_controls(_read(found, log, known), log)
+    if matrix.values.size == 0:
+        raise InputError(f"{found.name} holds no expression values. Check that the whole table was saved.")
+    return matrix
+
+
+def has_outcome(matrix: Matrix) -> bool:
+    return any(candidate.levels for candidate in candidates(matrix.samples))
+
+
+def _read(found: File | Folder, log: Log, known: table.Known | None) -> Matrix:
+    if isinstance(found, Folder):
+        return _from_folder(found, log, known)
+    for form in _FILES:
+        if form.recognises(found):
+            content = form.read(found, log)
+            return content if isinstance(content, Matrix) else _best_sheet(content, log, known)
+    return _from_rows(text_rows(found, log), log, known)
+
+
+def _from_rows(rows: Rows, log: Log, known: table.Known | None) -> Matrix:
+    for form in _TABLES:
+        if form.recognises(rows) and (matrix := form.read(rows, log)) is not None:
+            matrix.format, matrix.remarks = form.name, f"{rows.name} {matrix.remarks}"
+            return matrix
+    if cls.recognises(rows):
+        raise InputError(
+            f"{rows.name} is a CLS file of classes. Give it as the sample sheet, with its GCT as the data."
+        )
+    if log.given("orientation") is None:
+        strangers.refuse(rows)
+    narrowed, measure = repeated.one_column_each(rows, log)
+    matrix = table.read_matrix(narrowed, log, known)
+    header = made.value if (made := log.decision("header_row")) else 0
+    titles = [cell for line, cells in rows.head if line <= header for cell in cells[: 1 if line == header else 3]]
+    matrix.scale, matrix.remarks = long.scale_of(measure), " ".join([rows.name, *titles])
+    return matrix
+
+
+def _from_folder(folder: Folder, log: Log, known: table.Known | None) -> Matrix:
+    for form in _FOLDERS:
+        if form.recognises(folder):
+            return form.read(folder, log)
+
+    def read_part(file: File | Folder, trial: Log, kind: str) -> Matrix:
+        if kind == per_sample.FORMAT.name and isinstance(file, File):
+            return per_sample.read_sample(text_rows(file, trial), trial)
+        return _read(file, trial, None)
+
+    if (merged := parts.read_together(folder, log, _kind_of_part, read_part)) is not None:
+        return merged
+    with folder.open(folder.choose(log)) as found:
+        return _read(found, log, known)
+
+
+def _kind_of_part(folder: Folder, member: str) -> parts.Kind | None:
+    """What a file shares with the other parts of its matrix; None for a file that is no such part."""
+    with suppress(InputError):
+        start = parts.beginning(folder, member)
+        if not start.head().startswith((b"PK", b"\xd0\xcf")):
+            tables = [text_rows(start, Log())]
+        elif folder.sizes[member] < _LARGEST_PLATE_BYTES:
+            with folder.open(member) as file:
+                book = Workbook(file) if isinstance(file, File) else None
+                tables = [book.rows(sheet) for sheet in _main_sheets(book)[:3]] if book else []
+        else:
+            return None
+        for rows in tables:
+            if rows.separator and (shape := per_sample.shape(rows)) and not nanostring.is_rcc(rows.head):
+                return per_sample.FORMAT.name, shape
+            if form := next((form for form in _TABLES if form.in_parts and form.recognises(rows)), None):
+                return form.name, ""
+    return None
+
+
+def _main_sheets(book: Book) -> list[str]:
+    has_results = "Results" in book.visible or "0" in book.visible
+    return [sheet for sheet in book.visible if not (has_results and _SIDE_SHEET.fullmatch(sheet))]
+
+
+def _best_sheet(book: Book, log: Log, known: table.Known | None) -> Matrix:
+    """Of the sheets with many genes: one that the sample sheet fits, else one with an outcome, else the largest."""
+    given = log.given("sheet")
+    readings: dict[str, tuple[Matrix, Log]] = {}
+    failures: dict[str, InputError] = {}
+    for sheet in _main_sheets(book) if given is None else [log.checked("sheet", given, book.sheets)]:
+        trial = log.trial()
+        try:
+            whole = book.matrix(sheet, trial) if isinstance(book, r.Objects) else None
+            readings[sheet] = whole or _from_rows(book.rows(sheet, trial), trial, known), trial
+        except InputError as error:
+            failures[sheet] = error
+    if not readings:
+        asked = [error for error in failures.values() if isinstance(error, AmbiguousInput)]
+        if asked or len(failures) == 1:
+            raise [*asked, *failures.values()][0]
+        reasons = " ".join(error.marked for error in list(failures.values())[:3])
+        raise InputError(f"No sheet of {book.name} holds a table of expression. {reasons}")
+    most_genes = max(len(matrix.gene_names) for matrix, _ in readings.values())
+
+    def merit(sheet: str) -> tuple[bool, bool, bool, int]:
+        matrix = readings[sheet][0]
+        many = len(matrix.gene_names) >= min(10, most_genes / 2) and len(matrix.values) > 3
+        fits = bool(known and known(matrix.sample_ids or []))
+        return many, fits, bool(matrix.format) or has_outcome(matrix), matrix.values.size
+
+    chosen = book.choose(max(readings, key=merit), log)
+    matrix, trial = readings[chosen]
+    if failures:
+        log.note(f"Not readable as expression: the sheets {listing(failures)}. Choose one to see why.")
+    alike = [sheet for sheet, (other, _) in readings.items() if sheet != chosen and other.format == matrix.format]
+    if alike and any(form.in_parts and form.name == matrix.format for form in _TABLES):
+        log.warn(f"The sheets {listing(alike)} were not read. If they are further plates, save each as a file.")
+    log.adopt(trial)
+    matrix.remarks += f" {chosen}"
+    return matrix

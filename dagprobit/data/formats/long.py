@@ -1,0 +1,143 @@
+"""A long table: a row for each sample and gene, with what is known of either repeated in each row."""
+
+from dagprobit.data.decisions import Log
+from dagprobit.data.formats import spreading
+from dagprobit.data.formats.declaration import TableFormat
+from dagprobit.data.formats.matrix import UNDETECTED, Matrix
+from dagprobit.data.formats.spreading import GENE_NAMES, SAMPLE_NAMES, Keys
+from dagprobit.data.parsing import vocabulary as words
+from dagprobit.data.parsing.cells import is_number
+from dagprobit.data.parsing.columns import Columns, header_at, ranked, read_columns
+from dagprobit.data.parsing.cycles import COUNTS, EXPRESSION, INTENSITY, NO_SIGNAL, scale_named
+from dagprobit.data.parsing.grid import Row, Rows, extent, is_comment
+from dagprobit.errors import InputError, listing
+
+WIDE, LONG = "wide", "long"
+COUNT_NAME = r"(raw|read|gene|expected|est|num)?(counts?|reads)|unstranded"
+VALUE_NAMES = (
+    r"npx",
+    COUNT_NAME,
+    r"(norm(ali[sz]ed)?|rel(ative)?|log(2|10)?|gene|mrna|protein)*(values?|expr(s|ession)?|exp|levels?)(values?|levels?)?",
+    r"(norm(ali[sz]ed)?|log(2|10)?|scaled|lfq|pg|protein)*"
+    r"(counts?(scaled)?|tpm|[fr]pkm|cpm|vst|rlog|intensit(y|ies)|abundances?|quantity|maxlfq|signal|npq|rfu|mfi|rq)",
+    r"conc(entration)?|quantifiedvalue|measurement|foldchange|freq|zscore",
+)
+_MOST_COLUMNS = 120
+_WIDE_OPTIONS = ("orientation", "id_column", "set_aside", "annotation_rows", "header_row")
+
+
+def is_refused(log: Log) -> bool:
+    """Whether the user has said that the table is wide, if only by an option that a long one lacks."""
+    if (given := log.given("layout")) is not None:
+        return bool(log.checked("layout", given, [WIDE, LONG]) == WIDE)
+    return any(log.given(option) is not None for option in _WIDE_OPTIONS)
+
+
+def _read_if_long(rows: Rows, log: Log) -> Matrix | None:
+    """Only the whole of a table shows whether it is long, so this recognises and reads in one."""
+    if is_refused(log):
+        log.record("layout", WIDE, [WIDE, LONG])
+        return None
+    asked = any(log.given(option) is not None for option in ("layout", "gene_column", "sample_columns"))
+    head = rows.head[:60]
+    index, trial = _header_index(head), log.trial()
+    if index is None or not (asked or _could_be_long(header_at(head, index), head[index + 1 :])):
+        return None
+    try:
+        table = read_columns(rows, header_at(head, index), head[index][0], trial)
+    except InputError:
+        if asked or _is_named(header_at(head, index)):
+            raise
+        return None
+    matrix = _read(table, asked, trial)
+    if matrix is not None:
+        log.adopt(trial)
+    return matrix
+
+
+def _header_index(head: list[Row]) -> int | None:
+    """The first row of names that is about as wide as the table."""
+    width = extent(head[-1][1]) if head else 0
+    for index, (_, cells) in enumerate(head[:-1]):
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        if len(filled) >= max(3, width - 2) and not is_comment(cells[0]):
+            return index if len(cells) <= _MOST_COLUMNS and not any(map(is_number, filled)) else None
+    return None
+
+
+def _is_named(header: list[str]) -> bool:
+    return all(ranked(header, *names) for names in (SAMPLE_NAMES, GENE_NAMES, VALUE_NAMES))
+
+
+def value_names(names: list[str]) -> list[str]:
+    return list(dict.fromkeys([*(name for name in names if _is_cycle(name)), *ranked(names, *VALUE_NAMES)]))
+
+
+def _is_cycle(name: str) -> bool:
+    return scale_named(name) is not None and bool(ranked([name], r"(x|2|neg|minus|40|delta|d|mean|avg)*c[tqp](mean)?"))
+
+
+def _could_be_long(header: list[str], below: list[Row]) -> bool:
+    numeric = [
+        name for j, name in enumerate(header) if any(is_number(cell) for _, cells in below for cell in cells[j : j + 1])
+    ]
+    values = value_names(numeric)
+    if _is_named(header) and len(set(values)) == len(values):
+        return sum(words.is_gene_like(name) and not spreading.is_technical(name) for name in numeric) < 3 + len(values)
+    genes = [name for name in numeric if words.is_gene_like(name) and name not in values and not name.istitle()]
+    both_named = ranked(header, *SAMPLE_NAMES) and ranked(header, *GENE_NAMES)
+    return len(genes) < 2 and bool(values or both_named or len(numeric) <= 6)
+
+
+def _read(table: Columns, asked: bool, log: Log) -> Matrix | None:
+    keys = Keys(table)
+    named_values = value_names(keys.numeric)
+    keys.exclude(named_values)
+    gene = keys.named(GENE_NAMES)
+    is_named = gene is not None
+    if log.given("gene_column") is not None:
+        gene = log.checked("gene_column", log.given("gene_column"), table.labels)
+    gene = gene or keys.unnamed_gene()
+    samples = keys.samples_for(gene) if gene else []
+    if asked and not (gene and (samples or log.given("sample_columns"))):
+        option = "sample_columns" if gene else "gene_column"
+        problem = f"It is not clear which column of {table.name} names the {'samples' if gene else 'genes'}."
+        raise log.ambiguous(option, problem, table.labels)
+    if gene is None or not (asked or (samples and keys.cross(samples, gene, is_named, bool(named_values)))):
+        return None
+
+    gene = log.choose("gene_column", gene, table.labels)
+    samples = log.choose_many("sample_columns", samples, table.labels)
+    free = [name for name in keys.numeric if name not in (gene, *samples)]
+    measures = named_values or [name for name in free if keys.is_measure(name, samples, gene)]
+    if not named_values and len(measures) != 1 and log.given("value_column") is None:
+        if free and (asked or (measures and is_named and ranked(samples, SAMPLE_NAMES[0]))):
+            problem = f"{table.name} has a row for each sample and gene, but which of its columns holds the values?"
+            raise log.ambiguous("value_column", problem, measures or free)
+        return None
+    if not (asked or is_named or named_values) and words.is_gene_like(measures[0]) and not measures[0].istitle():
+        return None  # one gene, measured in each patient at each visit
+    value = log.choose("value_column", next(iter(measures), None), free)
+    log.record("layout", LONG, [WIDE, LONG])
+    report = log.note if is_named or asked or ranked(samples, *SAMPLE_NAMES) else log.warn
+    report(
+        f"This is a long table: the samples are named by {listing(map(repr, samples))}, the genes by '{gene}', "
+        f"and the values are in '{value}'."
+    )
+    numbers = table.numbers(value, log)
+    numbers[table.is_in(value, NO_SIGNAL)] = UNDETECTED
+    matrix = spreading.spread(table, samples, gene, numbers, [value, *measures], log)
+    matrix.scale, matrix.remarks = scale_of(value), value
+    return matrix
+
+
+def scale_of(column: str) -> str | None:
+    """What a column of this name holds, if the name says."""
+    if ranked([column], r"(expected|est|num|raw|read)(counts?|reads)|unstranded|stranded.*"):
+        return COUNTS
+    if ranked([column], r".*(intensity|intensities|lfq|pgquantity)"):
+        return INTENSITY
+    return EXPRESSION if ranked([column], r".*(npx|npq|tpm|pkm|cpm|rq|foldchange)") else scale_named(column)
+
+
+FORMAT = TableFormat("A long table", lambda _: True, _read_if_long)

@@ -1,0 +1,63 @@
+"""Tables that are often brought for expression and hold something else: what each is, and what to bring."""
+
+from dagprobit.data.parsing.cells import is_number
+from dagprobit.data.parsing.columns import ranked
+from dagprobit.data.parsing.grid import Rows, is_comment
+from dagprobit.errors import InputError
+
+_COUNTS = "Bring a table of expression values, with a column or a row for each sample"
+# Each kind has all of these names in its header.
+_KINDS = {
+    ("variantclassification", "tumorsamplebarcode"): f"a list of mutations (MAF). {_COUNTS}",
+    ("segmean|segmentmean", "chrom(osome)?"): f"a table of copy-number segments. {_COUNTS}",
+    (
+        "sequence",
+        "proteins",
+        "missedcleavages",
+    ): "MaxQuant's table of peptides. Bring proteinGroups.txt from the same folder",
+    ("precursorid", "strippedsequence"): "DIA-NN's report of precursors. Bring its pg_matrix.tsv",
+    ("wells?(position)?", "cycle(number)?", "(delta)?rn|fluorescence|rfu"): "a qPCR export of amplification curves. "
+    "Export the results, which hold a Ct for each well",
+    (
+        "cycle",
+        "a0?1",
+        "a0?2",
+    ): "a qPCR export of amplification curves. Export the results, which hold a Ct for each well",
+    (
+        "samplepos",
+        "prog",
+        "seg",
+        "cycle",
+    ): "a qPCR export of amplification curves. Export the table with a Cp for each well",
+    (
+        "block",
+        "column",
+        "row",
+        "f(635|532)median",
+    ): "the raw scan of one microarray (GenePix). Bring the normalised matrix",
+    ("featurenum", "gprocessedsignal"): "the raw scan of one microarray (Agilent). Bring the normalised matrix",
+}
+_STATISTICS = (
+    r"basemean.*|aveexpr|log(2|10)?(fc|foldchange|cpm).*|avglog2?fc|foldchange|fc|lfcse|stat|t|b|f|lr|z|.*pval(ue)?.*|p"
+    r"|padj|fdr|qval(ue)?|pct[12]|cluster|.*entrez.*|.*id|rank|x?|start|end|length|width|chr.*"
+)
+
+
+def refuse(rows: Rows) -> None:
+    name, head = rows.name, rows.head
+    plain = [cells for _, cells in head if not is_comment(cells[0])]
+    headers = [cells for cells in plain if len(cells) < 400 and not any(map(is_number, cells))][:40]
+    for marks, kind in _KINDS.items():
+        if any(all(ranked(header, mark) for mark in marks) for header in headers):
+            raise InputError(f"{name} seems to be {kind}.")
+    if plain and all(len(cells) == 9 and cells[6] in "+-." and cells[3].isdecimal() for cells in plain):
+        raise InputError(f"{name} seems to be a gene annotation (GTF or GFF). {_COUNTS}.")
+    if any(cells[0].strip() == "<Scan_Attributes>" for _, cells in head):
+        raise InputError(f"{name} seems to be a GeoMx DCC file. Bring the table of counts that its software exports.")
+    if len(plain) > 1 and len(header := plain[0]) < 40 and ranked(header, r".*log2?(fc|foldchange)"):
+        numeric = [label for label, cell in zip(header[::-1], plain[1][::-1], strict=False) if is_number(cell)]
+        if ranked(header, ".*pval(ue)?.*|padj|fdr") and len(ranked(numeric, _STATISTICS)) == len(set(numeric)):
+            raise InputError(
+                f"{name} seems to be the result of a test for differential expression, with statistics for each gene "
+                "but no samples. Bring the table of counts or intensities that the test was run on."
+            )

@@ -1,0 +1,46 @@
+"""The words of qPCR: names for a threshold cycle, and for wells without a signal or without a sample."""
+
+import re
+
+EXPRESSION, CT, DELTA_CT, COUNTS, INTENSITY = "expression", "ct", "delta_ct", "counts", "intensity"
+LAST_CYCLES = (35, 38, 40, 45, 50, 55)
+
+NO_SIGNAL = frozenset(
+    {"undetermined", "undet", "undet.", "undetected", "undetectable", "not detected", "no ct", "noct", "no cq"}
+    | {"no cp", "no amp", "noamp", "no amplification", ">40", ">45", ">35", "> 40", "> 45", "> 35"}
+)
+CONTROL_WELL = re.compile(
+    r"(ntc|nrt|nac|ntp|no?[ _-]?template([ _-]?control)?|no[ _-]?rt([ _-]?control)?|-rt|rt-|minus[ _-]?rt"
+    r"|(d?d)?h2o|water|blank|empty|(neg|pos)(ative|itive)?[ _.-]*(ctrl|control)|std|standard)([ _.-]*\d+)?"
+    r"|ntc[ _.-].*|.*[ _](ntc|nrt|-rt)",
+    re.IGNORECASE,
+)
+
+_CYCLE = re.compile(r"(?<![a-z])((?:(?:delta|d|\?)[\W_]*)*)(?:c[tqp]s?|crt|c\(t\))(?![a-z\d])")
+_CYCLE_IN_A_NAME = re.compile(
+    r"(^|[\W_]{1,3})((mean|avg|average|raw|neg|minus|delta|[dδ∆?]|(2|40)(?=[\^*.(−-]))[\W_]{0,4}){0,5}c[tqpт]"
+    r"([\W_](mean|avg|values?))?(\)|\]|$|(?=[\W_]))",
+    re.IGNORECASE,
+)
+_TURNED = re.compile(r"((^|[\s(^_])[-−]\(?|\b(35|40|45)\s*[-−]\s*|(neg|negative|minus)[\W_]*|(^|[\s_x])2[\^*.(−-]+)$")
+
+
+def plain(name: str) -> str:
+    """In lower case, with Δ spelled out, and a Latin t for the Cyrillic one that Applied Biosystems writes in Cт."""
+    return re.sub("[δ∆]", "delta ", name.lower()).replace("т", "t")
+
+
+def scale_named(name: str) -> str | None:
+    """CT or DELTA_CT if the name says so; EXPRESSION for one like -ΔCt or 2^-ΔΔCt, which is turned round already."""
+    text = plain(re.sub(r"(?<=[a-z\d])(?=C[tqp]\b)", " ", name))
+    found = _CYCLE.search(text)
+    if found is None:
+        return None
+    if _TURNED.search(text[: found.start()]):
+        return EXPRESSION
+    return DELTA_CT if found[1] else CT
+
+
+def without_cycle(name: str) -> str:
+    """The gene in a heading such as `IL6 Ct`, `dCt_IL6` or `IL6 (2^-ΔΔCt)`."""
+    return _CYCLE_IN_A_NAME.sub("", re.sub(r"(?<=[A-Z\d])(?=C[tq]\b)", " ", name)).strip(" _.-:")
