@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
+from functools import singledispatch
 from typing import Any
 
 import pandas as pd
@@ -81,7 +82,7 @@ def fit(
     """
     given = dict(locals())
     study, settings = checked_inputs(genes, outcome, {name: given[name] for name in (*STUDY_KEYWORDS, *SETTINGS)})
-    return _sample(study, settings, None, progress, threads)
+    return sample(study, settings, None, progress, threads)
 
 
 def checked_inputs(genes: Any, outcome: Any, keywords: Mapping[str, Any]) -> tuple[Study, Settings]:
@@ -114,23 +115,33 @@ def resume(
     settings = checked_settings(*posterior.genes.shape, **asdict(old) | changes | {"iterations": iterations})
     if settings.iterations and settings.iterations < posterior.iterations:
         raise InputError(f"{named('iterations')} is the new total, so it must be at least {posterior.iterations:,}.")
-    return _sample(posterior.study, settings, posterior, progress, threads)
+    return sample(posterior.study, settings, posterior, progress, threads)
 
 
-def _sample(
-    study: Study, settings: Settings, earlier: Posterior | None, progress: Callback | None, threads: int | None
+@singledispatch
+def refit(posterior: Posterior, study: Study | None = None, **changes: Any) -> Posterior:
+    """Run again what made this posterior: on another study, by default `posterior.whole`, or with other keywords."""
+    return fit(**(study or posterior.whole).arguments() | asdict(posterior.settings) | changes)
+
+
+def sample(
+    study: Study,
+    settings: Settings,
+    earlier: Posterior | None = None,
+    progress: Callback | None = None,
+    threads: int | None = None,
+    graph_only: bool = False,
 ) -> Posterior:
+    """Start a run, or continue an earlier one. With `graph_only`, the outcome's equation is left to the caller."""
     if threads is not None and (not isinstance(threads, int) or threads < 1):
         raise InputError(f"{named('threads')} must be a whole number of 1 or more, not {threads!r}.")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}.")
 
     check_sampler(study, settings.sampler)
-    if study.keywords():
-        raise NotImplementedError("The sampler takes genes and a yes/no outcome only.")
 
     def start() -> Run:
-        return Run(study, settings, earlier.checkpoint if earlier else None)
+        return Run(study, settings, earlier.checkpoint if earlier else None, graph_only)
 
     def finish(run: Run, seconds: float, reason: str) -> Posterior:
         total_seconds = seconds + (earlier.seconds if earlier else 0)

@@ -1,87 +1,42 @@
-"""The outcome: its likelihood, its latent values, and the latent value's regression on its parents."""
+"""The outcome's equation: the latent value's regression on its parents and the covariates."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from dagprobit.model.algebra import cholesky, dot, gather, solve_lower, solve_upper
-from dagprobit.model.compiled import inlined, kernel, unsigned
+from dagprobit.model.compiled import kernel
+from dagprobit.model.normal import LOG_ROOT_TWO_PI, log_normal_cdf, normal_above, normal_between, normal_cdf
+from dagprobit.model.ordered import Ordering
 from dagprobit.model.priors import Prior
 from dagprobit.model.rules import Rules
 from dagprobit.model.scores import scatter_matrix
 
-LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+__all__ = ["log_normal_cdf", "normal_above", "normal_between", "normal_cdf"]
 
 
 class OutcomeModel(NamedTuple):
-    """All that the posterior of the outcome's parents depends on."""
+    """All that the posterior of the outcome's parents depends on. A covariate is a parent that no move removes."""
 
-    columns: np.ndarray  # genes × samples, less `centre`
+    columns: np.ndarray  # (the genes, then the covariates) × samples, less `centre`
     centre: np.ndarray
-    sign: np.ndarray  # +1 for an event, −1 for a control
+    order: Ordering
     scatter: np.ndarray
     g: float
     edge_log_odds: float
-    free: np.ndarray  # the genes that a move may make parents, or remove
+    free: np.ndarray  # per gene: whether a move may make it a parent, or remove it
 
 
-def outcome_model(levels: np.ndarray, events: np.ndarray, prior: Prior, rules: Rules, centred: bool) -> OutcomeModel:
-    """Centring the genes only shifts the threshold, whose prior is flat, and makes it independent of the slopes."""
+def outcome_model(levels: np.ndarray, order: Ordering, prior: Prior, rules: Rules, centred: bool) -> OutcomeModel:
+    """`levels` is samples × (genes, then covariates).
+
+    Centring them only shifts the threshold, whose prior is flat, and makes it independent of the slopes.
+    """
     centre = levels.mean(axis=0) if centred else np.zeros(levels.shape[1])
     columns = np.ascontiguousarray((levels - centre).T)
     scatter, free = scatter_matrix(columns, prior.g), rules.free[:-1, -1].copy()
-    return OutcomeModel(columns, centre, 2.0 * events - 1, scatter, prior.g, prior.edge_log_odds, free)
-
-
-@kernel
-def normal_cdf(x: float) -> float:
-    return 0.5 * math.erfc(-x * math.sqrt(0.5))
-
-
-def _log_cdf_pieces() -> np.ndarray:
-    """Pieces × coefficients: quintics through log Φ at Chebyshev points of each piece, in the position within it."""
-    within = (1 + np.polynomial.chebyshev.chebpts1(6)) / 2
-    points = (np.arange(2 * _REACH * _PIECES_PER_UNIT + 1) + within[:, None]) / _PIECES_PER_UNIT - _REACH
-    return np.linalg.solve(np.vander(within), log_ndtr(points)).T.copy()
-
-
-_REACH, _PIECES_PER_UNIT = 40, 16
-_LOG_CDF = _log_cdf_pieces()
-
-
-@inlined
-def log_normal_cdf(x: float) -> float:
-    """log Φ to within 1e-11. The outcome's chain spends most of its time here, and erfc and log take far longer."""
-    if x > -_REACH:
-        place = (min(x, _REACH) + _REACH) * _PIECES_PER_UNIT
-        piece, t, c = unsigned(int(place)), place - int(place), _LOG_CDF
-        return c[piece, 5] + t * (
-            c[piece, 4] + t * (c[piece, 3] + t * (c[piece, 2] + t * (c[piece, 1] + t * c[piece, 0])))
-        )
-    u = 1 / (x * x)  # the asymptotic series
-    return -0.5 * x * x - math.log(-x) - LOG_ROOT_TWO_PI + math.log1p(-u * (1 - 3 * u * (1 - 5 * u)))
-
-
-@inlined
-def log_normal_cdf_slope(x: float) -> float:
-    """The derivative of `log_normal_cdf`: φ / Φ."""
-    if not x > -_REACH:
-        return -x - 1 / x
-    place = (min(x, _REACH) + _REACH) * _PIECES_PER_UNIT
-    piece, t, c = unsigned(int(place)), place - int(place), _LOG_CDF
-    rise = c[piece, 4] + t * (2 * c[piece, 3] + t * (3 * c[piece, 2] + t * (4 * c[piece, 1] + t * 5 * c[piece, 0])))
-    return rise * _PIECES_PER_UNIT
-
-
-@kernel
-def log_likelihood(sign: np.ndarray, predictor: np.ndarray, shift: float) -> float:
-    """Of the outcomes, when the latent values' means lie `predictor + shift` above the threshold."""
-    total = 0.0
-    for i in range(len(sign)):
-        total += log_normal_cdf(sign[i] * (predictor[i] + shift))
-    return total
+    return OutcomeModel(columns, centre, order, scatter, prior.g, prior.edge_log_odds, free)
 
 
 @kernel
@@ -100,38 +55,6 @@ def predict(model: OutcomeModel, parents: np.ndarray, k: int, slopes: np.ndarray
         column, slope = model.columns[parents[j]], slopes[j]
         for i in range(len(predictor)):
             predictor[i] += slope * column[i]
-
-
-@kernel
-def normal_above(lower: float, rng: np.random.Generator) -> float:
-    """A standard normal value above `lower`. In the tail, by rejection from an exponential (Robert 1995)."""
-    if lower < 0.2:
-        while True:
-            value = rng.standard_normal()
-            if value > lower:
-                return value
-    rate = 0.5 * (lower + math.sqrt(lower * lower + 4))
-    while True:
-        value = lower - math.log(1 - rng.random()) / rate
-        if not rng.random() > math.exp(-0.5 * (value - rate) ** 2):
-            return value
-
-
-@kernel
-def draw_latent(
-    model: OutcomeModel,
-    predictor: np.ndarray,
-    threshold: float,
-    latent: np.ndarray,
-    products: np.ndarray,
-    rng: np.random.Generator,
-) -> None:
-    """Draw each sample's Z on its own side of the threshold, and write XᵀZ into `products`."""
-    for i in range(len(latent)):
-        sign = model.sign[i]
-        latent[i] = predictor[i] + sign * normal_above(sign * (threshold - predictor[i]), rng)
-    for gene in range(len(products)):
-        products[gene] = dot(model.columns[gene], latent, len(latent))
 
 
 @kernel

@@ -23,10 +23,12 @@ def build_rules(
     forbidden: Iterable[Edge] = (),
     required: Iterable[Edge] = (),
     tiers: Sequence[Sequence[str]] = (),
+    outcome_is: str = "effect",
 ) -> Rules:
     """Turn named rules into matrices. `names` are the genes and then the outcome.
 
-    No gene is a parent of a gene in an earlier tier. Genes that no tier names come last.
+    No gene is a parent of a gene in an earlier tier. Genes that no tier names come last. The outcome has no
+    children, or no parents if it is the cause.
     """
     forbidden, required = list(forbidden), list(required)
     index = {name: node for node, name in enumerate(names)}
@@ -40,13 +42,15 @@ def build_rules(
         marked[[index[parent] for parent, _ in edges], [index[child] for _, child in edges]] = True
         return marked
 
-    rank = _tier_ranks(index, tiers)
+    is_first = outcome_is == "cause"
+    rank = _tier_ranks(index, tiers, is_first)
     must, must_not = matrix(required), matrix(forbidden)
     backwards = rank[:, None] > rank[None, :]
-    from_outcome = np.zeros_like(must)
-    from_outcome[-1] = True
+    wrong_side = np.zeros_like(must)
+    (wrong_side.T if is_first else wrong_side)[-1] = True
+    why = "came first, so no gene acts on it" if is_first else "cannot be a parent in this model"
     for clash, reason in (
-        (from_outcome, "but the outcome cannot be a parent in this model"),
+        (wrong_side, f"but the outcome {why}"),
         (must_not, "and also forbidden"),
         (backwards, "but points from a later tier to an earlier one"),
     ):
@@ -55,19 +59,21 @@ def build_rules(
     if not nx.is_directed_acyclic_graph(graph := nx.DiGraph(required)):
         cycle = [parent for parent, _ in nx.find_cycle(graph)]
         raise InputError(f"The required edges form a cycle: {' → '.join([*cycle, cycle[0]])}. Remove one of them.")
-    closed = must | must.T | must_not | backwards | from_outcome | np.eye(len(names), dtype=bool)
+    closed = must | must.T | must_not | backwards | wrong_side | np.eye(len(names), dtype=bool)
     return Rules(free=~closed, required=must)
 
 
-def _tier_ranks(index: dict[str, int], tiers: Sequence[Sequence[str]]) -> np.ndarray:
+def _tier_ranks(index: dict[str, int], tiers: Sequence[Sequence[str]], is_first: bool) -> np.ndarray:
     last = len(tiers)
     rank = np.full(len(index), last)
+    rank[-1] = 0 if is_first else last
     for number, tier in enumerate(tiers):
         for name in tier:
             node = index[name]
             if node == len(index) - 1:
-                if number < last - 1:
-                    raise InputError(f"The outcome '{name}' always comes last. Take it out of the tiers.")
+                if number != (0 if is_first else last - 1):
+                    place = "first" if is_first else "last"
+                    raise InputError(f"The outcome '{name}' always comes {place}. Take it out of the tiers.")
             elif rank[node] not in (number, last):
                 raise InputError(f"'{name}' is in tiers {rank[node] + 1} and {number + 1}. Keep it in one of them.")
             else:

@@ -16,16 +16,17 @@ from dagprobit import __version__
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.model.draws import Draws
-from dagprobit.model.rules import build_rules
+from dagprobit.model.ordered import ordering
+from dagprobit.model.rules import Rules
 from dagprobit.model.study import Study
-from dagprobit.sampling.chain import Start
+from dagprobit.sampling.chain import Start, generator
 from dagprobit.sampling.history import History, Segment
-from dagprobit.sampling.run import Checkpoint
+from dagprobit.sampling.run import Checkpoint, run_rules
 from dagprobit.sampling.settings import Settings, checked_settings
 
 FORMAT_VERSION = 2  # a run on genes and outcome alone is written as version 1, which earlier releases open
 MAX_BYTES = 4 << 30  # unpacked; a run within the limits on genes and samples stays well below
-DRAW_TYPES = dict(zip(Draws._fields, ("i8", "i2", "i2", "f8", "f8", "f8", "f8"), strict=True))
+DRAW_TYPES = dict(zip(Draws._fields, ("i8", "i2", "i2", *["f8"] * 6), strict=True))
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, ValueError, TypeError, RuntimeError)
 
 
@@ -41,7 +42,7 @@ def write(
     study_header, study_arrays = study.to_arrays()
     header = {
         "format": "dagprobit",
-        "format_version": FORMAT_VERSION if study.keywords() else 1,
+        "format_version": FORMAT_VERSION if study.keywords() or checkpoint.graph_only else 1,
         "written_by": __version__,
         **study_header,
         "settings": asdict(settings),
@@ -50,12 +51,17 @@ def write(
         "sweeps": history.sweeps,
         "draws_per_segment": history.draws_per_segment,
         "segments": [[segment.sweeps, segment.draws[0].size] for segment in history.segments],
-        "chains": [{"threshold": start.threshold, "rng": start.rng_state} for start in positions],
+        "graph_only": checkpoint.graph_only,
+        "chains": [
+            {"threshold": start.threshold, "rng": start.rng_state, "outcome_rng": start.outcome_rng_state}
+            for start in positions
+        ],
     }
     arrays = {
         **study_arrays,
         "chains/edges": np.array([start.edges for start in positions]),
         "chains/slope": np.array([start.slope for start in positions]),
+        "chains/knots": np.array([start.knots for start in positions]),
         **{f"draws/{name}": values for name, values in history.draws._asdict().items()},
         **{f"memory/{name}": values for name, values in checkpoint.memory.items()},
         **{f"cells/{number}": segment.cells for number, segment in enumerate(history.segments)},
@@ -107,39 +113,52 @@ def _assemble(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> tuple[St
     settings, p = checked_settings(*study.genes.shape, **header["settings"]), study.genes.shape[1]
     memory = {name.removeprefix("memory/"): values for name, values in arrays.items() if name.startswith("memory/")}
     _require(all(np.isfinite(values).all() for values in memory.values()))
-    checkpoint = Checkpoint(_history(header, arrays, p, settings.chains), _positions(header, arrays, settings), memory)
+    graph_only = bool(header.get("graph_only"))
+    has_equation = study.has_risk and not graph_only
+    covariates, knots = (study.design.shape[1], len(ordering(study).start)) if has_equation else (0, 1)
+    history = _history(header, _draws(arrays, study, covariates, knots), arrays, settings.chains)
+    positions = _positions(header, arrays, run_rules(study, settings, graph_only), settings.chains)
+    _require(all((start.slope.shape, start.knots.shape) == ((p + covariates,), (knots,)) for start in positions))
+    checkpoint = Checkpoint(history, positions, memory, graph_only)
     return study, settings, checkpoint, float(header["seconds"]), str(header["stopped_by"])
 
 
-def _history(header: dict[str, Any], arrays: dict[str, np.ndarray], p: int, chains: int) -> History:
+def _draws(arrays: dict[str, np.ndarray], study: Study, covariates: int, knots: int) -> Draws:
+    size, edges, p = len(arrays["draws/threshold"]), len(arrays["draws/weight"]), study.genes.shape[1]
+    arrays = dict.fromkeys(("draws/covariate_slopes", "draws/knots"), np.zeros((size, 0))) | arrays
     draws = Draws(*(arrays[f"draws/{name}"].astype(kind, order="C") for name, kind in DRAW_TYPES.items()))
-    lengths, counts = np.array(header["segments"], np.int64).T
-    size, edges = chains * counts.sum(), len(draws.weight)
     shapes = [(size + 1,), (edges,), (edges,), (edges,), (size, p), (size,), (size,)]
-    _require(size > 0 and counts.min() >= 0 and [values.shape for values in draws] == shapes)
-    _require(draws.start[0] == 0 and draws.start[-1] == edges and draws.edge_counts.min() >= 0)
-    _require(np.all((draws.parent >= 0) & (draws.parent < p) & (draws.child >= 0) & (draws.child <= p)))
+    _require([values.shape for values in draws] == [*shapes, (size, covariates), (size, knots if knots > 1 else 0)])
+    _require(size > 0 and draws.start[0] == 0 and draws.start[-1] == edges and draws.edge_counts.min() >= 0)
+    gene, node = (draws.parent, draws.child) if study.has_risk else (draws.child, draws.parent)
+    _require(np.all((gene >= 0) & (gene < p) & (node >= 0) & (node <= p)))
+    return draws
+
+
+def _history(header: dict[str, Any], draws: Draws, arrays: dict[str, np.ndarray], chains: int) -> History:
+    (lengths, counts), p = np.array(header["segments"], np.int64).T, draws.variance.shape[1]
+    _require(counts.min() >= 0 and draws.size == chains * counts.sum())
     segments, firsts = [], np.arange(chains) * counts.sum()
     for number, (length, count) in enumerate(zip(lengths, counts, strict=True)):
         cells, sums = arrays[f"cells/{number}"].astype(np.int64), arrays[f"sums/{number}"].astype(float)
-        _require(length > 0 and sums.shape == (chains, len(cells)) and np.all((cells >= 0) & (cells < p * (p + 1))))
+        _require(length > 0 and sums.shape == (chains, len(cells)) and np.all((cells >= 0) & (cells < (p + 1) ** 2)))
         segments.append(Segment(int(length), cells, sums, tuple(draws.take(np.arange(i, i + count)) for i in firsts)))
         firsts = firsts + count
     _require(header["sweeps"] >= lengths.sum() and header["draws_per_segment"] >= 1)
     return History(p, int(header["draws_per_segment"]), int(header["sweeps"]), tuple(segments))
 
 
-def _positions(header: dict[str, Any], arrays: dict[str, np.ndarray], settings: Settings) -> list[Start]:
+def _positions(header: dict[str, Any], arrays: dict[str, np.ndarray], rules: Rules, chains: int) -> list[Start]:
     edges, slopes = arrays["chains/edges"].astype(bool), arrays["chains/slope"].astype(float)
-    rules = build_rules(header["names"], settings.forbidden, settings.required, settings.tiers)
-    nodes = len(rules.free)
-    _require(edges.shape == (settings.chains, nodes, nodes) and slopes.shape == (settings.chains, nodes - 1))
-    _require(np.isfinite(slopes).all() and np.all((edges == rules.required) | rules.free))
+    knots = arrays.get("chains/knots", np.zeros((chains, 1))).astype(float)
+    _require(edges.shape == (chains, *rules.free.shape) and np.all((edges == rules.required) | rules.free))
+    _require(np.isfinite(slopes).all() and np.isfinite(knots).all() and np.all(np.diff(knots) > 0))
     _require(all(nx.is_directed_acyclic_graph(nx.DiGraph(np.argwhere(graph).tolist())) for graph in edges))
     starts = [
-        Start(graph, slope, float(chain["threshold"]), chain["rng"])
-        for graph, slope, chain in zip(edges, slopes, header["chains"], strict=True)
+        Start(graph, slope, float(chain["threshold"]), own, chain["rng"], chain.get("outcome_rng"))
+        for graph, slope, own, chain in zip(edges, slopes, knots, header["chains"], strict=True)
     ]
     for start in starts:
-        np.random.default_rng(0).bit_generator.state = start.rng_state
+        generator(start.rng_state)
+        generator(start.outcome_rng_state or start.rng_state)
     return starts

@@ -165,7 +165,7 @@ def create(
     standardize = bool(options.get("standardize", True))
     problem = checked_study(genes, outcome, standardize)
     settings = checked_settings(*problem.genes.shape, **options | {"standardize": standardize})
-    build_rules(problem.names, settings.forbidden, settings.required, settings.tiers)
+    build_rules(problem.names, settings.forbidden, settings.required, settings.tiers, problem.outcome_is)
     options |= {rule: getattr(settings, rule) for rule in ("forbidden", "required", "tiers") if rule in options}
     with _new_run(problem.genes, problem.outcome, name, options, owner) as run:
         return run

@@ -4,23 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagprobit.model.compiled import entry, inlined, int64, kernel
+from dagprobit.model.compiled import entry, kernel
 from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
-from dagprobit.sampling.chain import Chain, Sampler, Start, page_is_full, record, tally_parents
-from dagprobit.sampling.graph import NO_GENE, Graph, pick, rescore, tally_edges
+from dagprobit.sampling.chain import Chain, Sampler, Start, page_is_full, record_graph
+from dagprobit.sampling.graph import Graph, from_pool, pick, rescore, tally_edges
 from dagprobit.sampling.history import History
 from dagprobit.sampling.memory import learn, recall
 from dagprobit.sampling.moves.block import Block, BlockRoom, new_block, new_block_room, redraw_block, sum_over_orders
 from dagprobit.sampling.moves.edge import exchange_parent, flip_edge, reverse_edge, turn_covered_edges
 from dagprobit.sampling.moves.whole import Whole, new_whole, prepare_whole, redraw_whole
-from dagprobit.sampling.outcome.latent import latent_step
-from dagprobit.sampling.outcome.marginal import hmc_step, jump, stretch
-from dagprobit.sampling.plan import LARGEST_BLOCK, TABLE_WIDTH, Plan, make_plan
+from dagprobit.sampling.outcome.sweep import sweep_outcome
+from dagprobit.sampling.plan import LARGEST_BLOCK, TABLE_WIDTH, Plan, make_outcome_plan, make_plan
 from dagprobit.sampling.tables import TableRoom, Tables, draw_candidates, fill_table, new_table_room, new_tables
 
 EDGE_MOVES_PER_GENE = 3
-JUMPS = 6  # of each kind, per step of the outcome
 TURNS = 2  # passes over the covered edges, after each round of blocks
 TURNOUT = 0.9  # the chance that a gene of a coupled block takes part in its move
 
@@ -42,35 +40,38 @@ def new_workspace(genes: int, width: int = TABLE_WIDTH) -> Workspace:
 
 class AutoSampler(Sampler):
     def __init__(
-        self, genes: GeneModel, outcome: OutcomeModel, starts: list[Start], saved: dict[str, np.ndarray]
+        self, genes: GeneModel, outcome: OutcomeModel | None, starts: list[Start], saved: dict[str, np.ndarray]
     ) -> None:
         super().__init__(genes, outcome, starts)
-        self.workspaces = [new_workspace(len(genes.scatter)) for _ in starts]
+        self.workspaces = [new_workspace(len(genes.free)) for _ in starts]
         self.whole = new_whole(genes)
-        self.memory = recall(outcome, saved)
-        self.plan = make_plan(genes, outcome, self.memory)
+        self.memory = recall(genes, outcome, len(starts[0].edges), saved)
+        self._make_plans()
+
+    def _make_plans(self) -> None:
+        self.plan = make_plan(self.genes, self.memory)
+        if self.outcome is not None:
+            self.outcome_plan = make_outcome_plan(self.outcome, self.plan, self.memory)
 
     def prepare(self) -> None:
         prepare_whole(self.genes, self.chains[0].graph, self.whole)
         super().prepare()
 
     def adapt(self, history: History) -> None:
-        self.memory = learn(self.memory, self.outcome, history)
-        self.plan = make_plan(self.genes, self.outcome, self.memory)
+        self.memory = learn(self.memory, self.genes, self.outcome, history)
+        self._make_plans()
 
     def learned(self) -> dict[str, np.ndarray]:
         return self.memory._asdict()
 
     def _sweep(self, chain: int, first: int, last: int, thin: int) -> int:
         state = (self.chains[chain], self.workspaces[chain], self.rngs[chain])
-        return _sweep(self.genes, self.outcome, self.plan, self.whole, *state, self.halt, first, last, thin)
-
-
-@inlined
-def _from_pool(pool: np.ndarray, genes: int, rng: np.random.Generator) -> int:
-    """Mostly from the pool, but any gene can come up."""
-    point = rng.random() * 1.25
-    return int64(pool[int(point * len(pool))]) if point < 1 else min(int((point - 1) * 4 * genes), genes - 1)
+        last = sweep_graph(self.genes, self.plan, self.whole, *state, self.halt, first, last, thin)
+        if self.outcome is not None:
+            regression, page, rng = self.outcome_chains[chain]
+            tally = self.chains[chain].tally
+            sweep_outcome(self.outcome, self.outcome_plan, regression, tally, page, rng, self.halt, first, last, thin)
+        return last
 
 
 @kernel
@@ -131,36 +132,14 @@ def _edge_moves(model: GeneModel, plan: Plan, graph: Graph, halt: np.ndarray, rn
             return
         child = pick(p, rng)
         partners = plan.partners[child]
-        flip_edge(model, graph, _from_pool(partners, p, rng), child, rng)
-        reverse_edge(model, graph, _from_pool(partners, p, rng), child, rng)
-        exchange_parent(model, graph, child, _from_pool(partners, p, rng), _from_pool(partners, p, rng), rng)
-
-
-@kernel
-def _outcome_moves(model: OutcomeModel, plan: Plan, chain: Chain, halt: np.ndarray, rng: np.random.Generator) -> None:
-    state, p = chain.regression, len(chain.order)
-    for _ in range(plan.outcome_steps):
-        latent_step(model, state, halt, rng)
-        for _ in range(0 if halt[0] else JUMPS):
-            gene = _from_pool(plan.outcome_pool, p, rng)
-            if model.free[gene]:
-                removed, added = (gene, NO_GENE) if state.is_parent[gene] else (NO_GENE, gene)
-                jump(model, plan.normal, state, removed, added, rng)
-            gene = _from_pool(plan.outcome_pool, p, rng)
-            other = _from_pool(plan.outcome_pool if rng.random() < 0.5 else plan.partners[gene], p, rng)
-            if state.is_parent[gene] != state.is_parent[other] and model.free[gene] and model.free[other]:
-                removed, added = (gene, other) if state.is_parent[gene] else (other, gene)
-                jump(model, plan.normal, state, removed, added, rng)
-        if not halt[0]:
-            stretch(model, state, rng)
-            hmc_step(model, plan.normal, state, rng)
-        tally_parents(chain, 1 / plan.outcome_steps)
+        flip_edge(model, graph, from_pool(partners, p, rng), child, rng)
+        reverse_edge(model, graph, from_pool(partners, p, rng), child, rng)
+        exchange_parent(model, graph, child, from_pool(partners, p, rng), from_pool(partners, p, rng), rng)
 
 
 @entry
-def _sweep(
+def sweep_graph(
     genes: GeneModel,
-    outcome: OutcomeModel,
     plan: Plan,
     whole: Whole,
     chain: Chain,
@@ -178,8 +157,7 @@ def _sweep(
         redraw_whole(chain.graph, whole, workspace.block_room, plan.whole_tries, rng)
         _edge_moves(genes, plan, chain.graph, halt, rng)
         _block_moves(genes, plan, chain, workspace, halt, rng)
-        _outcome_moves(outcome, plan, chain, halt, rng)
         if (sweep + 1) % thin == 0:
-            record(genes, outcome, chain, draws, rng)
+            record_graph(genes, chain, draws, rng)
             draws += 1
     return last

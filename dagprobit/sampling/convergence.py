@@ -7,7 +7,7 @@ import pandas as pd
 from arviz_stats.base import array_stats
 
 from dagprobit.errors import listing
-from dagprobit.model.effects import single_effects
+from dagprobit.model.effects import outcome_responses, single_effects
 from dagprobit.sampling.history import History
 
 MIN_CHAINS = 4
@@ -41,15 +41,15 @@ def is_judgeable(history: History) -> bool:
     return history.sweeps >= MIN_SWEEPS and history.chains >= MIN_CHAINS
 
 
-def diagnose(history: History, names: list[str], precision: float) -> Diagnostics:
+def diagnose(history: History, names: list[str], precision: float, outcome_is: str = "effect") -> Diagnostics:
     """Judge a run. `names` are the genes and then the outcome."""
     errors, precision, judgeable = history.errors, target_error(precision), is_judgeable(history)
-    table = _mixing_table(history, names)
-    by_gene = np.maximum(errors, errors.T)[:-1, :-1].max(axis=0)
+    table, either = _mixing_table(history, names, outcome_is), np.maximum(errors, errors.T)
+    by_gene, is_cause = either[:-1, :-1].max(axis=0), outcome_is == "cause"
     genes = [names[gene] for gene in np.argsort(-by_gene, kind="stable") if by_gene[gene] > precision]
     failed = table[~table["settled"]]
     effects = list(failed["gene"].dropna())
-    outcome_settled = judgeable and errors[:, -1].max() <= precision and "threshold" not in set(failed["quantity"])
+    outcome_settled = judgeable and either[-1].max() <= precision and "threshold" not in set(failed["quantity"])
     converged = bool(outcome_settled and not genes and failed.empty)
     if converged:
         verdict = [
@@ -67,17 +67,19 @@ def diagnose(history: History, names: list[str], precision: float) -> Diagnostic
                 f"Edges are unsettled around {listing(genes)} (Monte Carlo error up to {by_gene.max():.3f})."
             )
         if effects:
-            verdict.append(f"The chains disagree on the effect of {listing(effects)}.")
+            verdict.append(f"The chains disagree on the {'response' if is_cause else 'effect'} of {listing(effects)}.")
         if judgeable:
-            verdict += _settled_parts(names, len(genes), outcome_settled, failed)
+            links = "responses to" if is_cause else "parents of"
+            verdict.append(f"The direct {links} {names[-1]} are {'settled' if outcome_settled else 'unsettled'}.")
+            verdict += _settled_parts(names, len(genes), failed)
         verdict.append("Continue the run, or use fewer genes.")
     return Diagnostics(
         converged, " ".join(verdict), float(errors.max()), precision, genes, effects, bool(outcome_settled), table
     )
 
 
-def _settled_parts(names: list[str], unsettled: int, outcome_settled: bool, failed: pd.DataFrame) -> list[str]:
-    parts = [f"The direct parents of {names[-1]} are {'settled' if outcome_settled else 'unsettled'}."]
+def _settled_parts(names: list[str], unsettled: int, failed: pd.DataFrame) -> list[str]:
+    parts = []
     if not unsettled and failed["gene"].isna().any():
         parts.append(f"The chains still differ in their {listing(failed['quantity'][failed['gene'].isna()])}.")
     elif unsettled < len(names) - 1:
@@ -86,12 +88,15 @@ def _settled_parts(names: list[str], unsettled: int, outcome_settled: bool, fail
     return parts
 
 
-def _mixing_table(history: History, names: list[str]) -> pd.DataFrame:
+def _mixing_table(history: History, names: list[str], outcome_is: str) -> pd.DataFrame:
     """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021)."""
     draws = history.draws
-    totals, spreads = single_effects(draws)
-    acting = np.flatnonzero((totals != 0).mean(axis=0) >= RARE_EFFECT)
-    series = np.vstack([draws.log_posterior, draws.edge_counts, draws.threshold, (totals / spreads)[:, acting].T])
+    effects = outcome_responses(draws) if outcome_is == "cause" else np.divide(*single_effects(draws))
+    acting = np.flatnonzero((effects != 0).mean(axis=0) >= RARE_EFFECT)
+    overall = {"log posterior": draws.log_posterior, "edge count": draws.edge_counts}
+    if draws.threshold.any():
+        overall["threshold"] = draws.threshold
+    series = np.vstack([*overall.values(), effects[:, acting].T])
     series = series.reshape(len(series), history.chains, -1)
     rhat, ess = np.full((2, len(series)), np.nan)
     constant = np.ptp(series, axis=(1, 2)) == 0
@@ -103,8 +108,8 @@ def _mixing_table(history: History, names: list[str]) -> pd.DataFrame:
                 rhat[~constant] = array_stats.rhat(series[~constant], method="rank")
     return pd.DataFrame(
         {
-            "quantity": ["log posterior", "edge count", "threshold", *["effect"] * len(acting)],
-            "gene": pd.Series([None] * 3 + [names[gene] for gene in acting], dtype=object),
+            "quantity": [*overall, *["effect"] * len(acting)],
+            "gene": pd.Series([None] * len(overall) + [names[gene] for gene in acting], dtype=object),
             "rhat": rhat,
             "ess": ess,
             "settled": (rhat <= MAX_RHAT) & (ess >= MIN_ESS),

@@ -18,9 +18,8 @@ def no_coupled_blocks(genes: int) -> np.ndarray:
     return np.zeros((max(64, genes), min(COUPLED_SIZE, genes)), np.int16)
 
 
-def find_coupled_blocks(history: History) -> np.ndarray:
-    """Blocks × genes, the most involved first. Edges have blocks in proportion to their squared error."""
-    p = history.genes
+def find_coupled_blocks(history: History, p: int) -> np.ndarray:
+    """Blocks × the graph's p nodes, the most involved first. Edges have blocks in proportion to their squared error."""
     edges, errors = history.probabilities[:p, :p], history.errors[:p, :p]
     blocks = no_coupled_blocks(p)
     child, parent = np.nonzero((edges.T > RARE) & (edges.T < 1 - RARE))

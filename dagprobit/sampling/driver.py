@@ -92,7 +92,7 @@ class Driver(Generic[Result]):
     def _set_up(self) -> None:
         run = self.start()
         run.sampler.prepare()
-        single_effects(run.sampler.chains[0].page.head(0))  # compiled now, so that the verdict need not wait for it
+        single_effects(run.sampler.recorded(0, 0))  # compiled now, so that the verdict need not wait for it
         self.run = run
 
     def _perform(self, work: Callable[..., None], *arguments: Any) -> None:

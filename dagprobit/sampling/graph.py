@@ -43,6 +43,13 @@ def pick(count: int, rng: np.random.Generator) -> int:
 
 
 @inlined
+def from_pool(pool: np.ndarray, genes: int, rng: np.random.Generator) -> int:
+    """Mostly from the pool, but any gene can come up."""
+    point = rng.random() * 1.25
+    return int64(pool[int(point * len(pool))]) if point < 1 else min(int((point - 1) * 4 * genes), genes - 1)
+
+
+@inlined
 def accepts(log_ratio: float, rng: np.random.Generator) -> bool:
     """The Metropolis-Hastings decision. A NaN is rejected."""
     return log_ratio >= 0 or (log_ratio > -40 and rng.random() < math.exp(log_ratio))

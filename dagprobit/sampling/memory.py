@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagprobit.model.draws import Draws
 from dagprobit.model.probit import OutcomeModel
+from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.coupling import find_coupled_blocks, no_coupled_blocks
 from dagprobit.sampling.history import History
 from dagprobit.sampling.outcome.marginal import quadratic_terms
@@ -25,11 +27,10 @@ class Memory(NamedTuple):
     outcome_steps: np.ndarray  # one integer
 
 
-def recall(outcome: OutcomeModel, saved: dict[str, np.ndarray]) -> Memory:
+def recall(genes: GeneModel, outcome: OutcomeModel | None, nodes: int, saved: dict[str, np.ndarray]) -> Memory:
     """What was saved, as far as it fits this version of the sampler. Memory steers proposals only, so any is valid."""
-    p, samples = outcome.columns.shape
-    terms = quadratic_terms(outcome.sign, np.zeros((1, samples)))
-    probabilities, errors = np.zeros((2, p + 1, p + 1))
+    p, terms = len(genes.free), np.zeros((2, 0)) if outcome is None else first_terms(outcome)
+    probabilities, errors = np.zeros((2, nodes, nodes))
     blank = Memory(probabilities, errors, no_coupled_blocks(p), np.array(0), terms, np.array(1))
     saved = {FORMER_NAMES.get(name, name): values for name, values in saved.items()}
     fitting = {name: saved[name] for name in Memory._fields if name in saved}
@@ -44,35 +45,48 @@ def recall(outcome: OutcomeModel, saved: dict[str, np.ndarray]) -> Memory:
     )
 
 
-def learn(memory: Memory, outcome: OutcomeModel, history: History) -> Memory:
+def first_terms(outcome: OutcomeModel) -> np.ndarray:
+    """`quadratic_terms` before anything is known: as if no gene had an effect."""
+    start, threshold = outcome.order.start, outcome.order.start[outcome.order.cut]
+    return quadratic_terms(outcome, start - threshold, np.full((1, outcome.columns.shape[1]), -threshold))
+
+
+def learn(memory: Memory, genes: GeneModel, outcome: OutcomeModel | None, history: History) -> Memory:
     """Take in the run so far. The outcome gets more steps while it is the less precise part."""
     # The sweeps that it takes to forget the slowest edge, if its probability were a half.
     lags = 4 * history.errors**2 * history.sweeps * history.chains
-    gene_lag, outcome_lag = lags[:, :-1].max(), max(lags[:, -1].max(), _scale_lag(history))
-    enough = max(gene_lag, 2)
-    steps = memory.outcome_steps * (2 if outcome_lag > enough else 0.5 if outcome_lag < enough / 3 else 1)
+    gene_lag = lags[:, :-1].max()
     slow = history.sweeps >= ESCALATE_AFTER and gene_lag > SLOW_SWEEPS
     effort = memory.effort + (1 if slow else -1 if gene_lag < SLOW_SWEEPS / 3 else 0)
-    return Memory(
+    memory = memory._replace(
         probabilities=history.probabilities,
         errors=history.errors,
-        coupled=find_coupled_blocks(history),
+        coupled=find_coupled_blocks(history, len(genes.free)),
         effort=np.clip(effort, 0, MOST_EFFORT),
-        outcome_terms=quadratic_terms(outcome.sign, _predictors(outcome, history)),
-        outcome_steps=np.clip(steps, 1, MOST_OUTCOME_STEPS).astype(int),
+    )
+    if outcome is None:
+        return memory
+    outcome_lag, enough = max(lags[:, -1].max(), _scale_lag(history)), max(gene_lag, 2)
+    steps = memory.outcome_steps * (2 if outcome_lag > enough else 0.5 if outcome_lag < enough / 3 else 1)
+    return memory._replace(
+        outcome_terms=_learned_terms(outcome, history), outcome_steps=np.clip(steps, 1, MOST_OUTCOME_STEPS).astype(int)
     )
 
 
 def _scale_lag(history: History) -> float:
     """The same for the size of the coefficients, which is slow when the classes separate. It needs less precision."""
-    size = np.abs(history.draws.outcome_slopes()).sum(axis=1)
+    size = np.abs(_slopes(history.draws)).sum(axis=1)
     batches = [batch.mean() for batch in np.array_split(size, min(4 * history.chains, len(size)))]
     draws = np.var(batches) / max(size.var(), 1e-12) * len(size) / len(batches)
     return float(max(draws - 2, 0) * history.thin / 3)
 
 
-def _predictors(outcome: OutcomeModel, history: History) -> np.ndarray:
-    """Xβ − θ for some of the draws, as draws × samples."""
-    draws = history.draws.spaced(min(256, 1_000_000 // len(outcome.sign)))
-    slopes = draws.outcome_slopes()
-    return slopes @ outcome.columns + (slopes @ outcome.centre - draws.threshold)[:, None]
+def _slopes(draws: Draws) -> np.ndarray:
+    return np.hstack([draws.outcome_slopes(), draws.covariate_slopes])
+
+
+def _learned_terms(outcome: OutcomeModel, history: History) -> np.ndarray:
+    draws = history.draws.spaced(min(256, 1_000_000 // outcome.columns.shape[1]))
+    slopes, knots = _slopes(draws), draws.all_knots().mean(axis=0)
+    predictors = slopes @ outcome.columns + (slopes @ outcome.centre - draws.threshold)[:, None]
+    return quadratic_terms(outcome, knots - knots[outcome.order.cut], predictors)

@@ -39,19 +39,24 @@ class Plan(NamedTuple):
     coupled_share: np.ndarray  # per size, of the blocks that are coupled ones and not grown
     block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
     whole_tries: int
-    outcome_pool: np.ndarray  # a pool of genes that may be the outcome's parents
+
+
+class OutcomePlan(NamedTuple):
+    pool: np.ndarray  # of genes that may be the outcome's parents
+    partners: np.ndarray  # as in `Plan`
     normal: Approximation
-    outcome_steps: int
+    steps: int  # per sweep
 
 
-def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
-    p, samples = outcome.columns.shape
-    edges, errors, into_outcome = memory.probabilities[:p, :p], memory.errors[:p, :p], memory.probabilities[:p, p]
-    link, likeness = edges + edges.T, _likeness(model.scatter)
+def make_plan(model: GeneModel, memory: Memory) -> Plan:
+    p = len(model.free)
+    edges, errors = memory.probabilities[:p, :p], memory.errors[:p, :p]
+    link, likeness = edges + edges.T, _likeness(model.scatter[0])
     # The edges that mix slowest are offered more often than their probability alone would earn.
     chance = _chances(((link + errors / max(errors.max(), 1e-9) + 0.02 * likeness) * model.free).T)
     ranked = np.argsort(-chance, axis=1, kind="stable")
     sure = (chance >= 1) & (np.argsort(ranked, axis=1) < TABLE_WIDTH)
+    sure &= model.group[:, None] == model.group  # an experiment on either gene tells the two directions apart
     doubt = np.maximum(errors, errors.T).max(axis=0) ** 2
     # Where one block holds all genes, further effort is best spent on that one.
     effort, whole_effort = (0, int(memory.effort)) if p <= MAX_WHOLE else (int(memory.effort), 0)
@@ -66,9 +71,16 @@ def make_plan(model: GeneModel, outcome: OutcomeModel, memory: Memory) -> Plan:
         coupled_share=np.where(np.arange(LARGEST_BLOCK + 1) < LARGE_BLOCK, 0.5, 1.0) * memory.coupled.any(),
         block_sizes=_block_sizes(p, effort) if model.free.any() else np.zeros((1, 0), np.int64),
         whole_tries=WHOLE_TRIES << 2 * min(whole_effort, 3),
-        outcome_pool=share_out(np.sqrt(into_outcome * (1 - into_outcome)) + 0.1 / p, 16 * p).astype(np.int16),
+    )
+
+
+def make_outcome_plan(outcome: OutcomeModel, plan: Plan, memory: Memory) -> OutcomePlan:
+    (columns, samples), chance = outcome.columns.shape, memory.probabilities[:-1, -1]
+    return OutcomePlan(
+        pool=share_out(np.sqrt(chance * (1 - chance)) + 0.1 / len(chance), 16 * len(chance)).astype(np.int16),
+        partners=plan.partners,
         normal=approximate(outcome, memory.outcome_terms),
-        outcome_steps=max(1, min(int(memory.outcome_steps), int(OUTCOME_WORK / (samples * (p + 500))))),
+        steps=max(1, min(int(memory.outcome_steps), int(OUTCOME_WORK / (samples * (columns + 500))))),
     )
 
 

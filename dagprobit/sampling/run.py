@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from dagprobit.model.draws import Draws, join
+from dagprobit.model.ordered import ordering
 from dagprobit.model.probit import outcome_model
-from dagprobit.model.rules import build_rules
+from dagprobit.model.rules import Rules, build_rules
 from dagprobit.model.scores import gene_model
 from dagprobit.model.study import Study
 from dagprobit.sampling.auto import AutoSampler
@@ -29,12 +30,23 @@ class Checkpoint:
     history: History
     positions: list[Start]
     memory: dict[str, np.ndarray]
+    graph_only: bool = False  # the outcome's equation is not sampled, so it has no parents and no threshold
 
 
 class Run:
-    def __init__(self, study: Study, settings: Settings, checkpoint: Checkpoint | None = None) -> None:
+    """`sampler` stands in for the one that the study and the settings call for."""
+
+    def __init__(
+        self,
+        study: Study,
+        settings: Settings,
+        checkpoint: Checkpoint | None = None,
+        graph_only: bool = False,
+        sampler: Sampler | None = None,
+    ) -> None:
         self.study, self.settings = study, settings
-        self.sampler = _build_sampler(study, settings, checkpoint)
+        self.graph_only = checkpoint.graph_only if checkpoint else graph_only
+        self.sampler = sampler or _build_sampler(study, settings, checkpoint, self.graph_only)
         p = study.genes.shape[1]
         per_segment = min(MOST_DRAWS, MOST_GENE_DRAWS // p) // (16 * settings.chains)
         self.closed = History(p, draws_per_segment=1 << max(per_segment, 8).bit_length() - 1)  # the whole segments
@@ -86,27 +98,36 @@ class Run:
             self.sampler.adapt(history)
         precise = is_judgeable(history) and history.errors.max() <= target_error(self.settings.precision)
         if precise and not self.settings.iterations:
-            diagnostics = diagnose(history, self.study.names, self.settings.precision)
+            diagnostics = diagnose(history, self.study.names, self.settings.precision, self.study.outcome_is)
             self.diagnostics = diagnostics if diagnostics.converged else None
 
     def checkpoint(self) -> Checkpoint:
         history = self.closed if self.sweeps == self.closed.sweeps else self.closed.extended(self._open_segment())
         positions = [self.sampler.position(chain) for chain in range(self.settings.chains)]
-        return Checkpoint(history, positions, self.sampler.learned())
+        return Checkpoint(history, positions, self.sampler.learned(), self.graph_only)
 
 
-def _build_sampler(study: Study, settings: Settings, checkpoint: Checkpoint | None) -> Sampler:
-    rules = build_rules(study.names, settings.forbidden, settings.required, settings.tiers)
+def run_rules(study: Study, settings: Settings, graph_only: bool = False) -> Rules:
+    rules = build_rules(study.names, settings.forbidden, settings.required, settings.tiers, study.outcome_is)
+    if graph_only:
+        rules.free[:, -1] = rules.required[:, -1] = False
+    return rules
+
+
+def _build_sampler(study: Study, settings: Settings, checkpoint: Checkpoint | None, graph_only: bool) -> Sampler:
+    rules, design, levels = run_rules(study, settings, graph_only), study.design.to_numpy(), study.graph_levels
+    is_set = np.pad(study.is_set, ((0, 0), (0, 0 if study.has_risk else 1)))
+    genes, outcome = gene_model(levels, settings.prior, rules, design, is_set), None
     is_auto = settings.sampler == "auto"
-    genes = gene_model(study.levels, settings.prior, rules)
-    outcome = outcome_model(study.levels, study.outcome.to_numpy(), settings.prior, rules, centred=is_auto)
+    if study.has_risk and not graph_only:
+        outcome = outcome_model(np.hstack([levels, design]), ordering(study), settings.prior, rules, centred=is_auto)
     if checkpoint:
         starts = checkpoint.positions
     else:
         # The first chain starts from the empty graph, as in the paper. So do all under a cap, which others may break.
         rngs = np.random.default_rng(settings.seed).spawn(settings.chains)
         densities = [0 if settings.max_edges is not None else chain % 4 for chain in range(settings.chains)]
-        starts = [dispersed_start(genes, rules, rng, density) for rng, density in zip(rngs, densities, strict=True)]
-    if is_auto:
+        starts = [dispersed_start(genes, outcome, rules, *own) for own in zip(rngs, densities, strict=True)]
+    if is_auto or outcome is None:
         return AutoSampler(genes, outcome, starts, checkpoint.memory if checkpoint else {})
     return PaperSampler(genes, outcome, starts, settings.max_edges)

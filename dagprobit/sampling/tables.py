@@ -96,7 +96,7 @@ def _slot(a: int, b: int, width: int) -> int:
 def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: np.ndarray, gene: int) -> int:
     """Start `minors` with S over the candidates and the gene, given its other parents, and return their number."""
     family, factor, width = graph.family, graph.factor, tables.width[gene]
-    kept = 0
+    scatter, kept = model.scatter[model.group[gene]], 0
     for i in range(graph.degree[gene]):
         if not is_candidate(tables, gene, graph.parents[gene, i]):
             family[kept] = graph.parents[gene, i]
@@ -105,12 +105,12 @@ def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: n
         family[kept + j] = tables.candidates[gene, j]
     family[kept + width] = gene
     if kept:
-        gather(model.scatter, family, kept + width + 1, factor)
+        gather(scatter, family, kept + width + 1, factor)
         cholesky(factor, kept + width + 1, model.g)
     for a in range(width + 1):
         for b in range(a, width + 1):
             explained = dot(factor[row(kept + a) :], factor[row(kept + b) :], kept)
-            minors[_slot(a, b, width)] = model.scatter[family[kept + a], family[kept + b]] - explained
+            minors[_slot(a, b, width)] = scatter[family[kept + a], family[kept + b]] - explained
     return kept
 
 
@@ -137,11 +137,12 @@ def fill_table(model: GeneModel, graph: Graph, tables: Tables, room: TableRoom, 
                     minors[unsigned(old + sets + s)] = minors[unsigned(old + s)] - explained
     residual, first = minors[_slot(width, width, width) :], first_entry(tables, gene)
     mantissa, exponent = tables.mantissa[first:], tables.exponent[first:]
+    constant, power = model.constant[model.group[gene]], model.power[model.group[gene]]
     for s in range(1 << width):
         residual[s] = wide.log2(max(residual[s], model.g))
     for s in range(1 << width):
         k = unsigned(kept + wide.bit_count(s))
-        residual[s] = model.constant[k] * (1 / wide.LN_2) - model.power[k] * residual[s]
+        residual[s] = constant[k] * (1 / wide.LN_2) - power[k] * residual[s]
     for s in range(1 << width):
         m, e = wide.from_log2(residual[s])
         mantissa[s], exponent[s] = wide.normalised(m * weight[s], e)

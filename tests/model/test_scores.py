@@ -9,8 +9,8 @@ from scipy import stats
 from scipy.special import log_ndtr, logit
 
 from dagprobit.model.algebra import packed
+from dagprobit.model.normal import log_normal_cdf, normal_above
 from dagprobit.model.priors import Prior, default_edge_prior
-from dagprobit.model.probit import log_normal_cdf, normal_above
 from dagprobit.model.rules import build_rules
 from dagprobit.model.scores import draw_family, family_score, gene_model
 from tests.oracles import all_dags, log_marginal, weak_data
@@ -47,7 +47,7 @@ def test_parameter_draws_follow_the_conjugate_posterior():
     levels, rng, factor, weights = weak_data()[0].to_numpy(), np.random.default_rng(0), packed(5), np.zeros((5000, 2))
     model = gene_model(levels, Prior(6, 0.5, 0.5), build_rules("abcdy"))
     score(model, 3, [0, 2], factor)
-    variances = np.array([draw_family(model, 2, factor, row, rng) for row in weights])
+    variances = np.array([draw_family(model, 3, 2, factor, row, rng) for row in weights])
     x, y = levels[:, [0, 2]], levels[:, 3]
     precision = x.T @ x + 0.5 * np.eye(2)
     mean = np.linalg.solve(precision, x.T @ y)

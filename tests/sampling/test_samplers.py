@@ -1,4 +1,4 @@
-"""Both samplers, through `fit`, against enumeration and quadrature. Tolerances are in Monte Carlo errors."""
+"""Both samplers, through `fit`, against enumeration and quadrature."""
 
 import numpy as np
 import pandas as pd
@@ -7,28 +7,8 @@ from scipy.special import ndtr
 
 import dagprobit
 from dagprobit.sampling.moves import whole
-from tests.oracles import all_dags, batch_error, dag_posterior, outcome_grid, standardized, weak_data
-
-LENGTHS = {"auto": 3_000, "paper": 100_000}
-both_samplers = pytest.mark.parametrize("sampler", LENGTHS)
-
-
-def run(sampler, genes, outcome, **settings):
-    return dagprobit.fit(genes, outcome, sampler=sampler, iterations=LENGTHS[sampler], seed=1, **settings)
-
-
-def assert_edges(posterior, cells, exact):
-    found, errors = (table.to_numpy()[cells] for table in (posterior.edge_probabilities(), posterior.edge_errors()))
-    assert errors.max() < 0.02
-    assert np.all(np.abs(found - exact) <= 4.5 * errors + 1e-3)
-
-
-def assert_gene_edges(posterior, weights):
-    assert_edges(posterior, np.s_[:4, :4], np.tensordot(weights, all_dags(4), 1))
-
-
-def assert_mean(values, exact):
-    assert abs(np.mean(values) - exact) < 4.5 * batch_error(values) + 1e-4
+from tests.oracles import all_dags, dag_posterior, outcome_grid, standardized, weak_data
+from tests.sampling.agreement import assert_edges, assert_gene_edges, assert_mean, both_samplers, run
 
 
 @both_samplers

@@ -72,6 +72,19 @@ class Study:
         """The genes in the model's units."""
         return (self._values - self.centre) / self.scale
 
+    @cached_property
+    def node_scale(self) -> np.ndarray:
+        """`scale`, and last the outcome's: 1 for its latent value, or its standard deviation if it came first."""
+        return np.append(self.scale, 1 if self.has_risk else self.outcome.to_numpy().std(ddof=1))
+
+    @property
+    def graph_levels(self) -> np.ndarray:
+        """Samples × the nodes of the Gaussian graph: the genes and, standardised, an outcome that came first."""
+        if self.has_risk:
+            return self.levels
+        events = self.outcome.to_numpy()
+        return np.column_stack([self.levels, (events - events.mean()) / self.node_scale[-1]])
+
     def to_model(self, gene: Any, levels: Any) -> np.ndarray:
         """Levels of the gene or genes with these indices, from the input's units into the model's."""
         return (np.asarray(levels, float) - self.centre[gene]) / self.scale[gene]
@@ -239,7 +252,8 @@ def _check_combination(outcome_is: Any, given: set[str]) -> None:
 
 
 def check_sampler(study: Study, sampler: str) -> None:
-    """Refuse a study that the sampler has no steps for."""
+    """Refuse a study that the sampler has no steps for, or no room."""
+    targets.check_size(study)
     if sampler == "paper" and (study.time is not None or study.measure is not None or not study.has_risk):
         finer = "follow-up times" if study.time is not None else "a measure"
         lacking = finer if study.has_risk else "an outcome that came first"

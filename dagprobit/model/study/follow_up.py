@@ -109,6 +109,19 @@ def kaplan_meier(time: Any, outcome: Any) -> pd.DataFrame:
     return pd.DataFrame({"time": times, **columns})
 
 
+def pseudo_events(time: Any, outcome: Any, horizon: float) -> np.ndarray:
+    """Per sample, a stand-in for the event by the horizon, whose means are risks in spite of censoring.
+
+    It is the Kaplan-Meier risk plus the sample's influence on it: the infinitesimal jackknife's pseudo-value.
+    """
+    curve, time = kaplan_meier(time, outcome).query("time <= @horizon and survival > 0"), np.asarray(time, float)
+    left, followed = (curve["at_risk"] - curve["events"]).to_numpy(), time >= 0
+    passed = np.searchsorted(curve["time"], np.where(followed, time, -1), side="right")
+    expected = np.cumsum(np.r_[0, curve["events"] / curve["at_risk"] / left])[passed]
+    own = np.r_[0, 1 / left][passed] * (np.asarray(outcome) == 1) * (time <= horizon)
+    return 1 - curve["survival"].iloc[-1] * (1 - followed.sum() * (own - expected))
+
+
 def notes(study: "Study") -> list[str]:
     time, found = study.time, []
     assert time is not None and study.horizon is not None

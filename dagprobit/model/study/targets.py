@@ -12,6 +12,8 @@ from dagprobit.symbols.targets import Label, match_targets, target_label
 if TYPE_CHECKING:
     from dagprobit.model.study.core import Study
 
+MAX_SCATTER_VALUES = 500**3  # 1 GB
+
 
 def checked_targets(values: Any, study: "Study") -> pd.Series | None:
     column, genes = one_column(values, "targets"), study.genes.columns
@@ -30,6 +32,16 @@ def checked_targets(values: Any, study: "Study") -> pd.Series | None:
             f"which it was left alone ({needed} or more), or take it out of the genes and the targets."
         )
     return labels if chosen.any() else None
+
+
+def check_size(study: "Study") -> None:
+    """The sampler holds a matrix of genes × genes for each gene that was set."""
+    targets, genes = int(study.is_set.any(axis=0).sum()), study.genes.shape[1]
+    if targets * genes**2 > MAX_SCATTER_VALUES:
+        raise InputError(
+            f"Experiments set {targets:,} of the {genes:,} genes, and with so many genes the limit is "
+            f"{MAX_SCATTER_VALUES // genes**2:,}. Choose fewer genes: up to 500 may all be targets."
+        )
 
 
 def _shown(label: Label) -> str:

@@ -25,11 +25,11 @@ class Whole(NamedTuple):
 
 
 def new_whole(model: GeneModel) -> Whole:
-    p = len(model.scatter) if len(model.scatter) <= MAX_GENES else 0
+    p, scatter = len(model.free) if len(model.free) <= MAX_GENES else 0, model.scatter[0]
     whole = Whole(new_tables(p, max(p - 1, 0)), new_block(p, max(p - 1, 0)))
     for gene in range(p):
         # The likeliest parents first, so that the entries in use lie close together.
-        ranked = np.argsort(-np.abs(model.scatter[gene]) / np.sqrt(np.diag(model.scatter)), kind="stable")
+        ranked = np.argsort(-np.abs(scatter[gene]) / np.sqrt(np.diag(scatter)), kind="stable")
         candidates = ranked[model.free[ranked, gene]]
         whole.tables.candidates[gene, : len(candidates)] = candidates
         whole.tables.width[gene], whole.block.members[gene] = len(candidates), gene

@@ -8,13 +8,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from dagprobit.model.algebra import cholesky, copy, dot, gather, solve_lower, solve_upper
 from dagprobit.model.compiled import kernel
-from dagprobit.model.probit import LOG_ROOT_TWO_PI, OutcomeModel, log_normal_cdf_slope, predict
+from dagprobit.model.ordered import interval_derivatives, interval_slope, move_gaps, set_bounds
+from dagprobit.model.probit import OutcomeModel, predict
 from dagprobit.sampling.graph import accepts
-from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, log_density
+from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, log_density, refresh_density, scale_knots
 
 # For `hmc_step`, in the approximation's standard deviations.
 SHORTEST_STEP, STEP_RANGE = 0.15, 8.0
@@ -29,19 +29,21 @@ class Approximation(NamedTuple):
     shift: np.ndarray
 
 
-def quadratic_terms(sign: np.ndarray, predictors: np.ndarray) -> np.ndarray:
-    """Each sample's log likelihood as linear·x − ½ curvature x², on average over draws × samples of its predictor x.
+def quadratic_terms(model: OutcomeModel, knots: np.ndarray, predictors: np.ndarray) -> np.ndarray:
+    """Each sample's log likelihood as linear·x − ½ curvature x², on average over draws × samples of x = Xβ − θ.
 
-    Returns the two rows `curvature` and `linear`.
+    `knots` are less θ. Returns the two rows `curvature` and `linear`.
     """
-    margin = np.clip(sign * predictors, -30, 30)
-    hazard = np.exp(-0.5 * margin**2 - LOG_ROOT_TWO_PI - log_ndtr(margin))
-    curvature = (hazard * (hazard + margin)).mean(axis=0)
-    return np.array([curvature, sign * (hazard.mean(axis=0) + curvature * margin.mean(axis=0))])
+    lower, upper = (
+        np.where(np.isfinite(places), np.interp(places, np.arange(len(knots)), knots), places)
+        for places in (model.order.lower, model.order.upper)
+    )
+    slope, curvature = (values.mean(axis=0) for values in interval_derivatives(lower, upper, predictors))
+    return np.array([curvature, slope + curvature * predictors.mean(axis=0)])
 
 
 def approximate(model: OutcomeModel, terms: np.ndarray) -> Approximation:
-    design = np.vstack([model.columns, np.ones(len(model.sign))])
+    design = np.vstack([model.columns, np.ones(model.columns.shape[1])])
     shift = design @ terms[1]
     design *= np.sqrt(terms[0])
     return Approximation(design @ design.T + model.g * np.eye(len(design)), shift)
@@ -79,13 +81,15 @@ def _condition(model: OutcomeModel, normal: Approximation, state: Regression, sh
 
 
 @kernel
-def _decide(model: OutcomeModel, state: Regression, size: int, log_ratio: float, rng: np.random.Generator) -> None:
+def _decide(model: OutcomeModel, state: Regression, size: int, log_ratio: float, rng: np.random.Generator) -> bool:
     """Accept or reject the first `size` of `nodes` and `point`."""
     copy(state.nodes[1:], state.parents, size - 1)
     density = log_density(model, state, size - 1, state.point[1:], -state.point[0])
-    if accepts(density - state.density[0] + log_ratio, rng):
-        adopt(state, size - 1, state.point[1:])
-        state.threshold[0], state.density[0] = -state.point[0], density
+    if not accepts(density - state.density[0] + log_ratio, rng):
+        return False
+    adopt(state, size - 1, state.point[1:])
+    state.threshold[0], state.density[0] = -state.point[0], density
+    return True
 
 
 @kernel
@@ -128,11 +132,11 @@ def jump(
 @kernel
 def _kick(model: OutcomeModel, state: Regression, size: int, time: float) -> None:
     """Add the log posterior's gradient × `time` to the momentum in `values`, in the approximation's coordinates."""
-    force, slopes, samples = state.direction, state.latent, len(model.sign)
+    force, slopes, samples = state.direction, state.latent, len(state.latent)
     predict(model, state.parents, size - 1, state.point[1:], state.predictor)
     intercept, total = state.point[0], 0.0
     for i in range(samples):
-        slopes[i] = model.sign[i] * log_normal_cdf_slope(model.sign[i] * (state.predictor[i] + intercept))
+        slopes[i] = interval_slope(state.lower[i], state.upper[i], state.predictor[i] + intercept)
         total += slopes[i]
     force[0] = total
     for j in range(1, size):
@@ -169,7 +173,26 @@ def hmc_step(model: OutcomeModel, normal: Approximation, state: Regression, rng:
 def stretch(model: OutcomeModel, state: Regression, rng: np.random.Generator) -> None:
     """Scale all parameters alike: when the classes separate, the likelihood barely fixes their size."""
     size = _load(state, -1)
+    unknowns = size + len(state.knots) - 1
     log_scale = 2 * rng.standard_normal() * rng.random() / math.sqrt(size)
     for j in range(size):
         state.point[j] *= math.exp(log_scale)
-    _decide(model, state, size, size * log_scale, rng)
+    scale_knots(model, state, math.exp(log_scale))
+    if not _decide(model, state, size, unknowns * log_scale, rng):
+        scale_knots(model, state, math.exp(-log_scale))
+
+
+@kernel
+def knot_step(model: OutcomeModel, state: Regression, rng: np.random.Generator) -> None:
+    """Move the gaps between the ordered thresholds of a time or a measure."""
+    knots = state.knots
+    if len(knots) > 1:
+        predict(model, state.parents, list_parents(state), state.values, state.predictor)
+        for knot in range(len(knots)):
+            knots[knot] += state.threshold[0]
+        move_gaps(model.order, state.predictor, knots, state.lower, state.upper, rng)
+        state.threshold[0] = knots[model.order.cut]
+        for knot in range(len(knots)):
+            knots[knot] -= state.threshold[0]
+        set_bounds(model.order, knots, state.lower, state.upper)
+        refresh_density(model, state)
