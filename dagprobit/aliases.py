@@ -61,6 +61,8 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "plots.beyond.mechanisms": "analysis.explain.figures",
     "plots.beyond.rows": "plots.rows",
     "plots.beyond.trust": "analysis.model_fit.figures",
+    "sampling.ledger": "sampling.history",
+    "sampling.teams": "sampling.coupling",
     "ui.beyond": (),
     "ui.beyond.kept": "ui.analyses.panels",
     "ui.beyond.known": "ui.known_biology",
@@ -82,6 +84,7 @@ NAMES: dict[str, dict[str, str]] = {
     },
     "export.page": {"Answer": "analysis.blocks:Answer", "Bullets": "analysis.blocks:Bullets"},
     "model.problem": {"Problem": "model.study:Study", "checked_problem": "model.study:checked_study"},
+    "sampling.ledger": {"Ledger": "sampling.history:History"},
     "plots.beyond": {"firmness": "analysis.sensitivity.figures:findings_in_refits"},
     "plots.beyond.trust": {"firmness": "analysis.sensitivity.figures:findings_in_refits"},
 }

@@ -52,7 +52,7 @@ def adjusted(levels, covariates):
 
 
 def dag_posterior(levels, edge_prior, a=None, g=None, forbidden=(), required=(), nodes=None, own_levels=None):
-    """The probability of each of `all_dags`. Rules are pairs of indices. `own_levels` are those that score each gene."""
+    """The probability of each of `all_dags`. Rules are pairs of indices. Each gene is scored on its `own_levels`."""
     n, p = levels.shape
     nodes, own_levels = nodes or p + 1, own_levels or [levels] * p
     family = cache(lambda v, parents: log_marginal(own_levels[v], v, parents, a or nodes + 1, g or 1 / n, nodes))
@@ -102,7 +102,7 @@ def ordered_grid(level, lower, upper, edge_prior, points=22):
 
 @cache
 def graded_case():
-    """One gene and four grades, of which the upper two are the event and some are missing: `fit`'s keywords, the grid."""
+    """One gene and four grades, some missing, of which two are the event: the keywords of `fit`, and the grid."""
     rng = np.random.default_rng(1)
     genes = pd.DataFrame({"A": rng.standard_normal(32)})
     grade = np.digitize(0.5 * genes["A"] + rng.standard_normal(32), [-0.6, 0.2, 1.0])
@@ -118,7 +118,7 @@ def censored_case():
     """The same for times with ties and censoring. The knots lie at the last event, the horizon and the first event."""
     rng = np.random.default_rng(4)
     genes = pd.DataFrame({"A": rng.standard_normal(32)})
-    death, left = np.exp(-0.5 * genes["A"] + rng.standard_normal(32)).round(1) + 0.1, rng.uniform(0, 4, 32).round(1)
+    death, left = np.exp(-0.5 * genes["A"] + rng.standard_normal(32)).round(1) + 0.1, rng.uniform(0, 3, 32).round(1)
     time, died = np.minimum(death, left).to_numpy(), (death <= left).to_numpy()
     times = np.unique(time[died])
     scores = ndtri(np.cumprod([1 - (died & (time == t)).sum() / (time >= t).sum() for t in times]))

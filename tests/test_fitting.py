@@ -156,4 +156,4 @@ from dagprobit.model.effects import mean_risk, np
 mean_risk(*np.ones((4, 1)))
 """
     subprocess.run([sys.executable, "-c", script], check=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
-    assert list(tmp_path.rglob("*mean_risk*.nbc"))
+    assert list(tmp_path.rglob("mean_risk*.code"))

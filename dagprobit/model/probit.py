@@ -7,13 +7,11 @@ import numpy as np
 
 from dagprobit.model.algebra import cholesky, dot, gather, solve_lower, solve_upper
 from dagprobit.model.compiled import kernel
-from dagprobit.model.normal import LOG_ROOT_TWO_PI, log_normal_cdf, normal_above, normal_between, normal_cdf
+from dagprobit.model.normal import LOG_ROOT_TWO_PI
 from dagprobit.model.ordered import Ordering
 from dagprobit.model.priors import Prior
 from dagprobit.model.rules import Rules
 from dagprobit.model.scores import scatter_matrix
-
-__all__ = ["log_normal_cdf", "normal_above", "normal_between", "normal_cdf"]
 
 
 class OutcomeModel(NamedTuple):

@@ -76,11 +76,11 @@ class RiskLine:
         if self.population is None:
             return ndtr((shift - self.threshold) / self.spread)
         shifts = np.reshape(shift, (-1, len(self.spread))).T
-        risks, acting = np.empty(shifts.shape), np.ones(len(shifts), bool)
+        risks, acting = np.empty(shifts.shape), np.arange(len(shifts))
         if self.untouched is not None:
-            acting = self.slopes.any(axis=1) | shifts.any(axis=1)
+            acting = np.flatnonzero(self.slopes.any(axis=1) | shifts.any(axis=1))
             risks[:] = self.untouched[:, None]
-        for part in _parts(np.flatnonzero(acting)):
+        for part in _parts(acting):
             offsets = np.ascontiguousarray(self.population.offsets(self.chosen[part], self.genes, self.slopes[part]))
             margins = np.ascontiguousarray(shifts[part] - self.threshold[part, None])
             risks[part] = mean_over_offsets(margins, self.spread[part], offsets)

@@ -100,7 +100,7 @@ class Sampler(ABC):
         page, genes = self.chains[chain].page, len(self.chains[chain].tally) - 1
         edges = (column[: page.start[count]].copy() for column in (page.parent, page.child, page.weight))
         per_draw = (page.variance[:count, :genes].copy(), np.zeros(count), page.log_posterior[:count].copy())
-        graphs = Draws(page.start[: count + 1].copy(), *edges, *per_draw, *np.zeros((2, count, 0)))
+        graphs = Draws(page.start[: count + 1].copy(), *edges, *per_draw)
         return graphs if self.outcome is None else paired(self.outcome, graphs, self.outcome_chains[chain].page)
 
     def position(self, chain: int) -> Start:

@@ -29,6 +29,8 @@ class Dag(NamedTuple):
 class PaperSampler(Sampler):
     """One edge changes per iteration. The outcome's genes must not be centred."""
 
+    outcome: OutcomeModel
+
     def __init__(self, genes: GeneModel, outcome: OutcomeModel, starts: list[Start], max_edges: int | None) -> None:
         super().__init__(genes, outcome, starts)
         p = len(genes.free)
