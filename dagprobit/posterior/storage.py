@@ -125,7 +125,8 @@ def _assemble(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> tuple[St
 
 def _draws(arrays: dict[str, np.ndarray], study: Study, covariates: int, knots: int) -> Draws:
     size, edges, p = len(arrays["draws/threshold"]), len(arrays["draws/weight"]), study.genes.shape[1]
-    arrays = dict.fromkeys(("draws/covariate_slopes", "draws/knots"), np.zeros((size, 0))) | arrays
+    unused = [name for name in ("draws/covariate_slopes", "draws/knots") if not np.size(arrays.get(name, ()))]
+    arrays = arrays | {name: np.zeros((size, 0)) for name in unused}
     draws = Draws(*(arrays[f"draws/{name}"].astype(kind, order="C") for name, kind in DRAW_TYPES.items()))
     shapes = [(size + 1,), (edges,), (edges,), (edges,), (size, p), (size,), (size,)]
     _require([values.shape for values in draws] == [*shapes, (size, covariates), (size, knots if knots > 1 else 0)])
