@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test quick lint
+.PHONY: run test quick lowest lint
 
 run: $(VENV)/.run
 	$(BIN)/dagprobit app $(ARGS)
@@ -12,6 +12,14 @@ test: $(VENV)/.dev
 
 quick: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --ignore tests/browser -m 'not slow' $(ARGS)
+
+# The tests, with each of our own requirements at the lowest version that it allows.
+lowest: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON) $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable '.[h5ad,cluster]'
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest hypothesis openpyxl psutil pytest xlwt
+	$(VENV)/lowest/bin/python -m pytest --ignore tests/browser -W default $(or $(ARGS),-m 'not slow')
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

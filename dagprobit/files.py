@@ -2,12 +2,26 @@
 
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from dagprobit.errors import InputError
+
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1, 2, 2, 3) if os.name == "nt" else ()
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while anyone has the target open: a page that is reading it, or a virus scanner."""
+    for pause in _PAUSES:
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(target)
 
 
 @contextmanager
@@ -21,9 +35,10 @@ def replacing(path: str | Path) -> Iterator[IO[bytes]]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(target)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         reason = error.strerror or error
-        raise InputError(f"{target} cannot be written: {reason}. Free some space, or choose another place.") from error
+        remedy = "Close any program that has it open" if isinstance(error, PermissionError) else "Free some space"
+        raise InputError(f"{target} cannot be written: {reason}. {remedy}, or choose another place.") from error

@@ -11,6 +11,7 @@ listed = visitor.visible_runs()
 if not listed:
     starting.first_steps()
     run_list.open_saved()
+    run_list.way_back()
     st.stop()
 
 runs, comparison = st.tabs(["All runs", "Compare two runs"])
@@ -24,5 +25,6 @@ with runs:
     else:
         run_list.show(listed, editable=True)
     run_list.open_saved()
+    run_list.way_back()
 with comparison, widgets.problems_shown():
     comparing.show(listed)

@@ -68,3 +68,23 @@ def open_saved() -> None:
         with widgets.problems_shown():
             name = starting.unused_name(PurePath(file.name).stem.strip() or "Saved run")
             navigation.go("Run", runs.adopt(file, name, visitor.owner()))
+
+
+def way_back() -> None:
+    """On a shared server: the key to one's runs, and where to enter it."""
+    if not visitor.is_shared():
+        return
+    has_runs = any(visitor.owns(record) for _, record in visitor.visible_runs())
+    with st.expander("Keep the key to your runs" if has_runs else "Get earlier runs back", icon=":material/key:"):
+        if has_runs:
+            st.markdown(
+                "This browser knows your runs by a cookie, which Safari forgets after a week away. Keep this key to "
+                "get them back, here or on another computer. Whoever has it can open and delete them."
+            )
+            st.code(visitor.key(), language=None, wrap_lines=True)
+        with st.form("earlier-key", clear_on_submit=True, border=False):
+            earlier = st.text_input("A key that you kept", width=420, autocomplete="off")
+            if st.form_submit_button("Get my runs back"):
+                with widgets.problems_shown():
+                    visitor.enter_key(earlier)
+                    st.rerun()

@@ -4,6 +4,7 @@ import re
 
 from dagprobit.errors import InputError
 from dagprobit.places import on_page
+from dagprobit.ui.visitor import discreet
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji codes and arrows are recognised after the backslashes have gone, so an invisible joiner parts them.
@@ -15,7 +16,7 @@ _RECOGNISED_LATE = re.compile(
 def escape(text: object) -> str:
     """Markdown that shows exactly this text, on one line. An `InputError` names the page's controls."""
     text = on_page(text) if isinstance(text, InputError) else text
-    parted = _RECOGNISED_LATE.sub("\u2060", " ".join(str(text).split()))
+    parted = _RECOGNISED_LATE.sub("\u2060", " ".join(discreet(str(text)).split()))
     return _PUNCTUATION.sub(r"\\\g<0>", parted)
 
 

@@ -2,24 +2,19 @@
 
 import datetime
 import io
-import pickle
 import re
-import subprocess
-import sys
-import threading
-import weakref
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.excel_gaps import Cells, narrowed, without_strays
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.cells import choose_decimal, is_number, plain
 from dagprobit.data.parsing.grid import Rows
+from dagprobit.data.parsing.isolation import Isolated
 from dagprobit.data.parsing.source import File
 from dagprobit.errors import InputError, listing
 
@@ -42,32 +37,6 @@ def _explained(name: str) -> Iterator[None]:
         ) from error
 
 
-class _Parser:
-    """The other end of excel_child.py, with memory and time in proportion to the workbook's unpacked size."""
-
-    def __init__(self, size: int) -> None:
-        self.most_bytes, self._most_seconds = 1_000_000_000 + 16 * size, 60 + size / 1e6
-        command = [sys.executable, "-P", str(Path(__file__).with_name("excel_child.py"))]
-        pipe = subprocess.PIPE
-        self._child: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-        weakref.finalize(self, _end, self._child)
-
-    def ask(self, question: object) -> Any:
-        deadline = threading.Timer(self._most_seconds, self._child.kill)
-        deadline.start()
-        try:
-            pickle.dump(question, self._child.stdin)
-            self._child.stdin.flush()
-            return pickle.load(self._child.stdout)
-        finally:
-            deadline.cancel()
-
-
-def _end(child: subprocess.Popen) -> None:
-    with suppress(OSError), child:  # closes the pipes and waits
-        child.kill()
-
-
 class Workbook:
     def __init__(self, file: File) -> None:
         self.name = file.name
@@ -76,22 +45,20 @@ class Workbook:
             file.stream.seek(0)
             content = file.stream.read()
             self._content = narrowed(file.name, content) if content.startswith(b"PK") else content
-            sheets = self._open()
+            self._parser: Isolated | None = self._start()
+            sheets = self._parser.first_answer
         self.sheets = [name for name, _ in sheets]
         self.visible = [name for name, is_visible in sheets if is_visible] or self.sheets
         if not sheets:
             raise InputError(f"{file.name} has no worksheet. Save the table as .xlsx or CSV.")
 
-    def _open(self) -> list[tuple[str, bool]]:
-        self._parser: _Parser | None = _Parser(self._size)
-        return self._parser.ask((self._content, self._parser.most_bytes))
+    def _start(self) -> Isolated:
+        return Isolated(Path(__file__).with_name("excel_parser.py"), self._content, self._size)
 
     def _cells(self, sheet: str) -> Cells:
         with _explained(self.name):
-            if self._parser is None:
-                self._open()
-            parser, self._parser = self._parser, None  # a sheet that ends the parser must not cost the other sheets
-            assert parser is not None
+            # A sheet that ends the parser must not cost the other sheets.
+            parser, self._parser = self._parser or self._start(), None
             cells, self._parser = parser.ask(sheet), parser
         return cells
 

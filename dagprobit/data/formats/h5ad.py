@@ -34,9 +34,9 @@ def read_matrix(file: File, log: Log) -> Matrix:
     except ImportError:
         raise InputError(f"Reading {file.name} needs the h5ad extra: pip install 'dagprobit[h5ad]'.") from None
     try:
+        hdf5_guard.require_self_contained(file)
         # anndata warns of old layouts and repeated names. It reads the first, and the notes report the second.
         with warnings.catch_warnings(action="ignore"), h5py.File(file.stream) as store:
-            hdf5_guard.require_self_contained(file.name, store)
             if "obs" not in store or "var" not in store:
                 raise InputError(f"{file.name} is an HDF5 file but not AnnData. Convert it to .h5ad, or to CSV.")
             layer, place = _choose_layer(file.name, store, log)

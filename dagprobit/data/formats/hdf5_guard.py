@@ -2,26 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import h5py
 
-from dagprobit.data.parsing.source import require_annotations, require_size
+from dagprobit.data.parsing.isolation import Isolated
+from dagprobit.data.parsing.source import File, require_annotations, require_size
 from dagprobit.errors import InputError
 
 
-def require_self_contained(name: str, store: h5py.File) -> None:
-    """HDF5 can keep a dataset's values in any file that it names, and would read that file of this computer."""
-    links: list[tuple[bytes, int]] = []
-    store.id.links.visit(lambda path, link: links.append((path, link.type)), info=True)  # follows hard links only
-    for path, kind in links:
-        node = store[path] if kind == h5py.h5l.TYPE_HARD else None
-        is_link_out = kind not in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT)
-        if is_link_out or (isinstance(node, h5py.Dataset) and (node.external or node.is_virtual)):
-            raise InputError(
-                f"{name} keeps '{path.decode(errors='replace')[:80]}' in another file, which is never opened. "
-                "Load it with anndata and write it again, so that it holds all its data."
-            )
+def require_self_contained(file: File) -> None:
+    """Call this before opening the file: it also fails, without harm, on damage that crashes the library."""
+    file.stream.seek(0)
+    content = file.stream.read()
+    if path := Isolated(Path(__file__).with_name("hdf5_rehearsal.py"), content, len(content)).first_answer:
+        raise InputError(
+            f"{file.name} keeps '{path[:80]}' in another file, which is never opened. "
+            "Load it with anndata and write it again, so that it holds all its data."
+        )
 
 
 def _datasets(node: Any, depth: int = 0) -> Iterator[h5py.Dataset]:

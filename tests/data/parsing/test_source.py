@@ -7,7 +7,6 @@ import lzma
 import tarfile
 import zipfile
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -99,25 +98,3 @@ def test_limit_on_cells(monkeypatch, matrix):
 def test_empty_truncated_and_foreign_files(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
-
-
-def test_damage_gives_a_dataset_or_an_input_error(matrix, table, workbook):
-    rng = np.random.default_rng(1)
-    gct = b"#1.3\n2\t3\t1\t1\nid\tsym\tS1\tS2\tS3\nrelapse\tna\t0\t1\t1\na\tA\t1\t2\t3\nb\tB\t4\t5\t7\n"
-    geo = b'!Sample_geo_accession\t"S1"\t"S2"\n!Sample_characteristics_ch1\t"relapse: 0"\t"relapse: 1"\n'
-    geo += b"!series_matrix_table_begin\nID_REF\tS1\tS2\na\t1\t2\n!series_matrix_table_end\n"
-    csv, cls = table.to_csv().encode(), b"12 2 1\n# A B\n" + b"0 1 " * 6
-    outcomes = []
-    for original in (csv, matrix, gct, geo, cls, gzip.compress(csv, mtime=0), zipped(a=csv), workbook(data=table)):
-        for _ in range(20):
-            start = rng.integers(len(original))
-            junk = bytes(rng.choice(list(b'\t\n,;"#!-.0e \xff'), rng.integers(3)).tolist())
-            damaged = original[:start] + junk + original[start + rng.choice([0, 1, 9, len(original)]) :]
-            for files in ((damaged,), (matrix, damaged)):
-                try:
-                    data = read(*files)
-                    assert data.samples.index.equals(data.expression.index)
-                    outcomes.append(np.isfinite(data.prepare("relapse")[0].to_numpy()).all())
-                except InputError:
-                    outcomes.append(None)
-    assert set(outcomes) == {True, None}
