@@ -13,7 +13,7 @@ from dagprobit.data.dataset import Dataset
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.catalogue import has_outcome, read_matrix
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
-from dagprobit.data.formats.parts import FILE_COLUMN
+from dagprobit.data.formats.parts import FILE_COLUMN, is_group
 from dagprobit.data.formats.tables import rows_of
 from dagprobit.data.names import counted, looks_like_date, make_unique
 from dagprobit.data.parsing.archives import SHEET_NAME, opened
@@ -94,10 +94,13 @@ def _other_parts(log: Log) -> list[dict[str, str]]:
     """The worksheets, or else the files of an archive, that a reading passed over."""
     for option in ("sheet", "member"):
         if (made := log.decision(option)) and len(made.choices) > 1:
-            others = [choice for choice in made.choices if choice != made.value]
+            others = [choice for choice in made.choices if choice != made.value and not is_group(choice)]
             likely = [choice for choice in others if SHEET_NAME.search(choice.rpartition("/")[2])]
             tried = likely if likely and option == "member" else others
-            fixed = {"member": member.value} if option == "sheet" and (member := log.decision("member")) else {}
+            member = log.decision("member") if option == "sheet" else None
+            if member and is_group(member.value):
+                continue
+            fixed = {"member": member.value} if member else {}
             return [fixed | {option: choice} for choice in tried[:_MOST_SHEETS_TRIED]]
     return []
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import Log
+from dagprobit.data.formats import wells
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
 from dagprobit.data.parsing.cycles import COUNTS, CT, DELTA_CT, EXPRESSION, INTENSITY, scale_named, without_cycle
 from dagprobit.data.preparation.references import is_usual_reference
@@ -23,6 +24,7 @@ SCALES = {
 """The choices of the reading option `scale`, with their labels."""
 
 _MOST_GENES_OF_A_PANEL = 1200
+_NO_SIGNAL = 999  # as Fluidigm writes it
 _PCR = re.compile(r"(?i)q.?(rt.?)?pcr|rt.?pcr|taqman|fluidigm|biomark\b|openarray|threshold cycle|cycle threshold")
 _ASSAY_ID = re.compile(r"(Hs|Mm|Rn)\d{8}_[a-z][1H]")
 _NOTES = {
@@ -50,7 +52,7 @@ def settle(matrix: Matrix, undetected: bool, log: Log) -> tuple[Matrix, str | No
         (log.note if is_sure else log.warn)(_NOTES[scale].format(reason))
     elif reason:
         log.warn(f"The values lie where qPCR's Ct values do, but are taken for expression, judging by {reason}.")
-    return matrix, scale
+    return wells.without_wells(matrix, log) if scale in (CT, DELTA_CT) and not matrix.format else matrix, scale
 
 
 def _by_column_names(matrix: Matrix, log: Log) -> tuple[Matrix, str | None]:
@@ -81,7 +83,9 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
     values = values[values != UNDETECTED]
     like_cycles = _look_like_cycles(values)
     if stated := matrix.scale or named:
-        if stated == CT and not like_cycles and values.size and not 12 < np.median(values) <= 50:
+        signals = values[(values > 0) & (values != _NO_SIGNAL)]
+        lowest = 12 if named else 5  # Fluidigm amplifies beforehand
+        if stated == CT and signals.size and not lowest < np.median(signals) <= 50:
             return None, "they are called Ct, but do not lie where threshold cycles do"
         return stated, "" if stated in (EXPRESSION, COUNTS) else "the file's headings"
     if _look_like_intensities(values):
@@ -95,6 +99,14 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
     is_pcr = undetected or bool(_PCR.search(remarks)) or any(map(_ASSAY_ID.search, matrix.gene_names))
     if like_cycles:
         return _guess_among_cycles(matrix, values, hint, undetected)
+    signals = values[values != _NO_SIGNAL]
+    if (
+        values.size - signals.size > max(2, values.size / 100)
+        and signals.size
+        and signals.min() > 2
+        and signals.max() <= 40
+    ):
+        return None, f"many are {_NO_SIGNAL}, as in Fluidigm's Ct values"
     if hint == EXPRESSION or (values.min() >= 0 and np.quantile(values, 0.95) > 60):
         return EXPRESSION, ""
     if (hint and (hint == DELTA_CT or scale_named(remarks))) or is_pcr:
@@ -131,7 +143,7 @@ def _guess_among_cycles(
 
 
 def _look_like_cycles(values: np.ndarray) -> bool:
-    values = values[(values > 0) & (values != 999)]  # instruments write these for no signal
+    values = values[(values > 0) & (values != _NO_SIGNAL)]
     if values.size < 4 or np.mean(values == np.round(values)) > 0.95:
         return False
     low, middle, high = np.quantile(values, [0.05, 0.5, 0.98])

@@ -36,3 +36,22 @@ def workbook():
         return stream.getvalue()
 
     return write
+
+
+@pytest.fixture
+def cycles(genes):
+    """The genes as threshold cycles, with a reference gene."""
+    return (36 - genes).assign(GAPDH=np.linspace(17, 19.2, 12)).round(2)
+
+
+@pytest.fixture
+def named():
+    """An upload with a file name, from lines of cells."""
+
+    def upload(name, lines, separator="\t"):
+        text = lines if isinstance(lines, str) else "".join(separator.join(map(str, cells)) + "\n" for cells in lines)
+        stream = io.BytesIO(text.encode())
+        stream.name = name
+        return stream
+
+    return upload

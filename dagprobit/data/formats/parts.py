@@ -55,6 +55,11 @@ def sample_names(members: list[str]) -> list[str]:
     return [name or file_stem(PurePosixPath(member).name) for name, member in zip(names, members, strict=True)]
 
 
+def is_group(choice: str) -> bool:
+    """Whether a value of the option `member` stands for several files."""
+    return bool(re.match(r"all [\d,]+ files like ", choice))
+
+
 def _groups(folder: Folder, kind_of: Callable[[Folder, str], Kind | None]) -> dict[str, tuple[str, list[str]]]:
     """Each set of like files under a label, with its format; the likeliest first."""
     alike = defaultdict(list)

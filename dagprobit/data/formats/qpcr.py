@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, dropwhile, islice, takewhile
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from dagprobit.data.decisions import Log
@@ -21,7 +22,7 @@ from dagprobit.data.parsing.grid import Row, Rows, extent
 from dagprobit.errors import InputError, listing
 
 _CYCLES = (
-    r"(raw|throughhole)?(c[tqp]|crt)(s|values?|dr|drn)?|thresholdcycle(ct)?|crossingpoint",
+    r"(raw|throughhole)?(c[tqp]|crt)(s|values?|dr|drn)?|thresholdcycle(ct)?|quantificationcycle(cq)?|crossingpoint",
     r"(mean|avg|average)(c[tqp]|crt)|(c[tqp]|crt)(mean|avg|average)",
     r"(c[tqp])(rep)?\d",
 )
@@ -33,6 +34,7 @@ _CONTROL_KIND = r"(ntc|nrt|nac|std|standard|blank|(neg|pos)(ative|itive)?[ _]?(c
 _REFERENCE_KIND = r"endo(genous control)?|ref(erence)?|housekeeping|normali[sz]er"
 _HIGHEST_CYCLE = 60  # Fluidigm writes 999 for no signal
 _NTC_ALARM = 35
+_MOST_CYCLES_APART = 2
 
 
 @dataclass
@@ -52,7 +54,8 @@ def _is_header(names: list[str], below: list[Row]) -> bool:
         return False
     genes = ranked(names, *GENE_NAMES)
     if ranked(names, _WELL) and (genes or ranked(names, *SAMPLE_NAMES, "name|fluor")):
-        return len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) < 6  # else CP is one of many genes
+        is_a_gene = not genes and "CP" in names and sum(map(str.isupper, names)) > 2
+        return not is_a_gene and len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) < 6
     if not genes or len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) > len(ranked(names, _CYCLES[2])) + 1:
         return False
     # In a wide table each gene comes once, and CT may stand for a control.
@@ -152,7 +155,30 @@ def _read(rows: Rows, log: Log) -> Matrix | None:
     marked = np.logical_or.reduce([table.says(label, _REFERENCE_KIND) for label in ranked(table.labels, _KIND)])
     codes, names = table.codes(gene)
     matrix.references = [names[code] for code in np.unique(codes[marked])] if np.any(marked) else []
+    matrix.references += [
+        name for name in _endogenous_controls(rows) if name in names and name not in matrix.references
+    ]
+    if value in cycles:
+        _check_replicates(table, [*samples, gene], numbers, log)
     return matrix
+
+
+def _endogenous_controls(rows: Rows) -> list[str]:
+    """Applied Biosystems' software names them in a line of their own, above or below the wells."""
+    lines = ("=".join(cells[:2]) for _, cells in rows if "ndogenous" in cells[0])
+    found = (re.fullmatch(r"[*# ]*endogenous controls?\s*[=:](.*)", line, re.IGNORECASE) for line in lines)
+    return [name.strip("= ") for match in found if match for name in match[1].split(",")]
+
+
+def _check_replicates(table: Columns, keys: list[str], cycles: np.ndarray, log: Log) -> None:
+    wells = pd.Series(np.where(cycles < _NTC_ALARM, cycles, np.nan)).groupby([table.codes(key)[0] for key in keys])
+    ranges = (wells.max() - wells.min())[wells.count() > 1]
+    if apart := [codes for codes, width in ranges.items() if width > _MOST_CYCLES_APART]:
+        names = (" ".join(table.codes(key)[1][code] for key, code in zip(keys, codes, strict=True)) for codes in apart)
+        log.warn(
+            f"Replicate wells lie more than {_MOST_CYCLES_APART} cycles apart in {len(apart):,} of {len(ranges):,} "
+            f"cases: {listing(names, 3)}. Check for a failed well, or for different samples under one name."
+        )
 
 
 def _keys(table: Columns, measures: list[str], log: Log) -> tuple[str, list[str]]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import Log
-from dagprobit.data.formats.matrix import Matrix, averaged
+from dagprobit.data.formats.matrix import UNDETECTED, Matrix, averaged
 from dagprobit.data.names import counted
 from dagprobit.data.parsing import vocabulary as words
 from dagprobit.data.parsing.cells import MISSING, MISSING_NUMBER, annotations, is_number
@@ -26,7 +26,7 @@ GENE_NAMES = (
 )
 _TECHNICAL = (
     r"(well|pos(ition)?|chamber|throughhole|assay|tech|amp|qc|baseline|threshold|auto|melt|tm\d|flag|omit|versioninfo).*"
-    r"|.*(c[tq](mean|sd|se|avg|conf|threshold|stddev)|quality|color|colour|warning|lod|loq|npx)|rq.*|row|col(umn)?|index"
+    r"|.*(c[tq](call|mean|sd|se|avg|conf|threshold|stddev)|quality|color|colour|warning|lod|loq|npx)|rq.*|row|col(umn)?|index"
     r"|task|content|call|reporter|quencher|fluor|dye|include|outlier|comments?|column\d+|x"
 )
 _PLATE = r".*plate.*|run|chip|batch|card|file(name)?|date|lane"
@@ -154,7 +154,7 @@ def spread(table: Columns, samples: list[str], gene: str, values: np.ndarray, me
     unnamed = table.says(gene, "") | np.logical_and.reduce([table.says(label, "") for label in samples])
     if unnamed.all():
         raise InputError(f"No row of {table.name} names both a sample and a gene. Fill in '{samples[0]}' and '{gene}'.")
-    if lost := int((unnamed & ~np.isnan(values)).sum()):
+    if lost := int((unnamed & (values < UNDETECTED)).sum()):
         log.warn(f"Skipped {counted(lost, 'row')} without the name of a sample or of a gene.")
     table, values = table.rows(~unnamed), values[~unnamed]
     (down, height), (across, names) = _joined(table, samples), table.codes(gene)
@@ -162,6 +162,11 @@ def spread(table: Columns, samples: list[str], gene: str, values: np.ndarray, me
     cells = down.astype(np.int64) * len(names) + across
     if repeated := int((np.bincount(cells) > 1).sum()):
         log.note(f"Averaged the replicates of {counted(repeated, 'pair')} of a sample and a gene.")
+        if not ranked(samples, *SAMPLE_NAMES, "name|id") and log.given("sample_columns") is None:
+            log.warn(
+                f"No column is called Sample, so rows with the same {listing(samples)} were averaged as one sample's "
+                "replicates. If they are different samples, add a column Sample that names each."
+            )
     first = _first_rows(down, height)
     parts = [[table.codes(label)[1][code] for code in table.codes(label)[0][first]] for label in samples]
     ids = [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]

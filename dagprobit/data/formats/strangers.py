@@ -6,36 +6,19 @@ from dagprobit.data.parsing.grid import Rows, is_comment
 from dagprobit.errors import InputError
 
 _COUNTS = "Bring a table of expression values, with a column or a row for each sample"
-# Each kind has all of these names in its header.
+_CURVES = "a qPCR export of amplification curves. Export the results, which hold a Ct for each well"
+_SCAN = "the raw scan of one microarray. Bring the normalised matrix"
+# Each kind has all of these names, which spaces separate, in its header.
 _KINDS = {
-    ("variantclassification", "tumorsamplebarcode"): f"a list of mutations (MAF). {_COUNTS}",
-    ("segmean|segmentmean", "chrom(osome)?"): f"a table of copy-number segments. {_COUNTS}",
-    (
-        "sequence",
-        "proteins",
-        "missedcleavages",
-    ): "MaxQuant's table of peptides. Bring proteinGroups.txt from the same folder",
-    ("precursorid", "strippedsequence"): "DIA-NN's report of precursors. Bring its pg_matrix.tsv",
-    ("wells?(position)?", "cycle(number)?", "(delta)?rn|fluorescence|rfu"): "a qPCR export of amplification curves. "
-    "Export the results, which hold a Ct for each well",
-    (
-        "cycle",
-        "a0?1",
-        "a0?2",
-    ): "a qPCR export of amplification curves. Export the results, which hold a Ct for each well",
-    (
-        "samplepos",
-        "prog",
-        "seg",
-        "cycle",
-    ): "a qPCR export of amplification curves. Export the table with a Cp for each well",
-    (
-        "block",
-        "column",
-        "row",
-        "f(635|532)median",
-    ): "the raw scan of one microarray (GenePix). Bring the normalised matrix",
-    ("featurenum", "gprocessedsignal"): "the raw scan of one microarray (Agilent). Bring the normalised matrix",
+    "variantclassification tumorsamplebarcode": f"a list of mutations (MAF). {_COUNTS}",
+    "segmean|segmentmean chrom(osome)?": f"a table of copy-number segments. {_COUNTS}",
+    "sequence proteins missedcleavages": "MaxQuant's table of peptides. Bring proteinGroups.txt from the same folder",
+    "precursorid strippedsequence": "DIA-NN's report of precursors. Bring its pg_matrix.tsv",
+    "wells?(position)? cycle(number)? (delta)?rn|fluorescence|rfu": _CURVES,
+    "cycle a0?1 a0?2": _CURVES,
+    "samplepos prog seg cycle": _CURVES,
+    "block column row f(635|532)median": _SCAN,
+    "featurenum gprocessedsignal": _SCAN,
 }
 _STATISTICS = (
     r"basemean.*|aveexpr|log(2|10)?(fc|foldchange|cpm).*|avglog2?fc|foldchange|fc|lfcse|stat|t|b|f|lr|z|.*pval(ue)?.*|p"
@@ -48,8 +31,10 @@ def refuse(rows: Rows) -> None:
     plain = [cells for _, cells in head if not is_comment(cells[0])]
     headers = [cells for cells in plain if len(cells) < 400 and not any(map(is_number, cells))][:40]
     for marks, kind in _KINDS.items():
-        if any(all(ranked(header, mark) for mark in marks) for header in headers):
+        if any(all(ranked(header, mark) for mark in marks.split()) for header in headers):
             raise InputError(f"{name} seems to be {kind}.")
+    if any(len(cells) < 5 and ranked(cells, "wells?|pos(ition)?") and ranked(cells, "c[tqp]") for cells in headers):
+        raise InputError(f"{name} seems to list qPCR wells, but not what is in each. Add the columns Sample and Gene.")
     if plain and all(len(cells) == 9 and cells[6] in "+-." and cells[3].isdecimal() for cells in plain):
         raise InputError(f"{name} seems to be a gene annotation (GTF or GFF). {_COUNTS}.")
     if any(cells[0].strip() == "<Scan_Attributes>" for _, cells in head):

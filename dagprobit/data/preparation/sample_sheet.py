@@ -11,8 +11,8 @@ from dagprobit.data.decisions import AmbiguousInput, Log
 from dagprobit.data.formats import cls, geo, soft
 from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.names import counted, make_unique
-from dagprobit.data.parsing.cells import annotations
-from dagprobit.data.parsing.grid import Rows
+from dagprobit.data.parsing.cells import annotations, is_number, tidy
+from dagprobit.data.parsing.grid import Grid, Rows, extent, is_comment
 from dagprobit.data.parsing.header import find_table
 from dagprobit.data.parsing.vocabulary import is_id_header, is_sample_header
 from dagprobit.data.preparation.matching import METHODS, best_method, match
@@ -66,6 +66,8 @@ def read_sheet(rows: Rows, log: Log, ids: Sequence[str] = ()) -> SampleSheet:
     if geo.recognises(rows):
         log.note("This is a GEO series matrix; the samples' characteristics are sorted by key.")
         return SampleSheet(rows.name, geo.read_annotations(rows), log)
+    if (sheet := _with_ids_in_a_row(rows, log, ids)) is not None:
+        return sheet
     trial = log.trial()
     grid = find_table(rows, trial, small=True)
     named = match(ids, grid.header, "relaxed")
@@ -81,6 +83,28 @@ def read_sheet(rows: Rows, log: Log, ids: Sequence[str] = ()) -> SampleSheet:
         names, places = make_unique([grid.labels[0], *grid.column(0)]), np.arange(1, len(grid.header))
         columns = {names[0]: grid.header[1:]} | {name: grid.cells(i, places) for i, name in enumerate(names[1:])}
     return SampleSheet(rows.name, annotations(columns, len(next(iter(columns.values()))), grid.decimal), log)
+
+
+def _with_ids_in_a_row(rows: Rows, log: Log, ids: Sequence[str]) -> SampleSheet | None:
+    """A column per patient, as Firehose has it: any row may hold the ids, and they may only start the samples'."""
+    if log.given("orientation") == _IN_ROWS or log.given("header_row") is not None:
+        return None
+    ids, head = ids[:: 1 + len(ids) // 300], [(line, [*map(tidy, cells)]) for line, cells in rows.head]
+    distinct = [(line, cells) for line, cells in head if len(set(cells)) > max(3, 0.9 * len(cells))]
+    distinct = [(line, cells) for line, cells in distinct if not is_number(cells[1])][:20]
+    found = {line: best_method(ids, cells[1:])[1] for line, cells in distinct}
+    line = max(found, key=found.__getitem__, default=0)
+    if not found or found[line] < max(4, min(len(ids), len(dict(head)[line])) / 20):
+        return None
+    grid = Grid(
+        rows, [""] * extent(dict(head)[line]), (row for row in rows if not is_comment(row[1][0])), log, pad=True
+    )
+    log.choose("orientation", _IN_COLUMNS, [_IN_ROWS, _IN_COLUMNS])
+    log.note(f"Each column is a sample, named in row {line}.")
+    names, places = make_unique(name or "id" for name in grid.column(0)), np.arange(1, len(grid.header))
+    order = sorted(range(len(grid)), key=lambda i: grid.lines[i] != line)
+    columns = {names[i]: grid.cells(i, places) for i in order}
+    return SampleSheet(rows.name, annotations(columns, len(places), grid.decimal), log)
 
 
 def join(matrix: Matrix, sheet: SampleSheet, log: Log) -> pd.DataFrame:
