@@ -118,7 +118,7 @@ def censored_case():
     """The same for times with ties and censoring. The knots lie at the last event, the horizon and the first event."""
     rng = np.random.default_rng(4)
     genes = pd.DataFrame({"A": rng.standard_normal(32)})
-    death, left = np.exp(-0.5 * genes["A"] + rng.standard_normal(32)).round(1) + 0.1, rng.uniform(0, 3, 32).round(1)
+    death, left = np.exp(-0.1 * genes["A"] + rng.standard_normal(32)).round(1) + 0.1, rng.uniform(0, 3, 32).round(1)
     death[0], left[0] = 5, 4  # someone outlives all events
     time, died = np.minimum(death, left).to_numpy(), (death <= left).to_numpy()
     times = np.unique(time[died])

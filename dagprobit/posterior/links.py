@@ -17,6 +17,7 @@ CLEAR_SHARE = 0.55
 DECIDED_SHARE = 0.9  # of its link, for an arrow that experiments decide
 DECISIVE_ODDS = 10  # by which they must favour it
 DECISIVE_Z = 3  # of the measured change in the risk, for an arrow into the outcome
+_UNDECIDED = ("observation", "open")
 
 
 def linked_graph(posterior: "Posterior", threshold: float = 0.5) -> nx.DiGraph:
@@ -79,11 +80,28 @@ def _mark_decisions(posterior: "Posterior", graph: nx.DiGraph, links: dict[tuple
 def _experiments_decide(posterior: "Posterior", graph: nx.DiGraph, parent: str, child: str) -> bool:
     study = posterior.study
     if child == study.names[-1]:
-        table = posterior.measurements
-        return bool((table["z"][(table["target"] == parent) & (table["gene"] == child)].abs() >= DECISIVE_Z).any())
+        return parent in _changed_the_risk(posterior)
     others = {*graph.predecessors(parent), *graph.predecessors(child)} - {parent}
     pair, rest = map(study.gene_index, (parent, child)), sorted(map(study.names.index, others))
     return direction_evidence(study, posterior.settings.prior, next(pair), next(pair), rest) >= math.log(DECISIVE_ODDS)
+
+
+def grounded_genes(posterior: "Posterior") -> set[str]:
+    """The genes whose way to the outcome needs no arrow between genes that was learned from correlations alone.
+
+    They are its likely parents, the genes whose experiment changed the risk, and all that decided arrows lead from.
+    """
+    graph, outcome = linked_graph(posterior), posterior.study.names[-1]
+    firm = nx.DiGraph([(a, b) for a, b, why in graph.edges(data="decided_by") if b == outcome or why not in _UNDECIDED])
+    firm.add_node(outcome)
+    return nx.ancestors(firm, outcome) | _changed_the_risk(posterior)
+
+
+def _changed_the_risk(posterior: "Posterior") -> set[str]:
+    if posterior.study.targets is None:
+        return set()
+    table = posterior.measurements
+    return set(table["target"][(table["gene"] == posterior.study.names[-1]) & (table["z"].abs() >= DECISIVE_Z)])
 
 
 def arrows(posterior: "Posterior", threshold: float) -> pd.DataFrame:

@@ -56,6 +56,13 @@ class Posterior(Interventions):
         """The rules that were applied to odd or missing values of the study."""
         return self.study.notes
 
+    def doubts(self) -> list[str]:
+        """Sentences on why even a likely parent of the outcome may be no cause of it. They follow every claim."""
+        run, file = self.whole.genes.shape[1], self.preparation.get("genes_in_file", 0)
+        if file <= run:
+            return []
+        return [f"The run saw {run:,} of the file's {file:,} genes, and one that was left out could be the real cause."]
+
     @property
     def genes(self) -> pd.DataFrame:
         return self.study.genes

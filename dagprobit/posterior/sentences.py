@@ -7,17 +7,17 @@ import pandas as pd
 
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
-from dagprobit.posterior.links import linked_graph
+from dagprobit.model.study.follow_up import duration
+from dagprobit.posterior import response_sentences
+from dagprobit.posterior.links import grounded_genes, linked_graph
 from dagprobit.posterior.result import Posterior
+from dagprobit.posterior.trust import CAVEAT as CAVEAT
+from dagprobit.posterior.trust import caveat as caveat
+from dagprobit.posterior.trust import experiments_sentence as experiments_sentence
+from dagprobit.posterior.trust import trust_summary as trust_summary
+from dagprobit.posterior.words import LIKELY, certainty, percent, points
 
-CAVEAT = (
-    "These are estimates from observational data, not the result of an experiment. They hold only if nothing "
-    "unmeasured drives several of these genes or a gene and the outcome, the genes are roughly normal and linearly "
-    "related, and the outcome does not itself change their expression."
-)
-LIKELY = 0.5
 WORTH_NAMING = 0.1
-_WORDS = ((0.99, "almost certainly"), (0.9, "very probably"), (LIKELY, "probably"))
 _ENDINGS = {
     "precision": "reached the precision asked for",
     "iterations": "made the number of iterations asked for",
@@ -27,21 +27,12 @@ _ENDINGS = {
 }
 
 
-def percent(probability: float) -> str:
-    """A probability that is never rounded to certainty, which a finite number of draws cannot show."""
-    if probability > 0.995:
-        return "over 99%"
-    return "under 1%" if probability < 0.005 else f"{probability:.0%}"
-
-
-def points(difference: float) -> str:
-    """A difference of risks in percentage points, with its sign."""
-    rounded = round(100 * difference)
-    return f"{rounded:+d}".replace("-", "−") if rounded else "0"
-
-
 def event_label(posterior: Posterior) -> str:
-    """What "risk" is the risk of: the outcome's name, and its event level unless that is simply "1" or "yes"."""
+    """What "risk" is the risk of: the outcome's name, its event level unless that is "1" or "yes", and the horizon."""
+    return f"{_event(posterior)} {posterior.study.within}".rstrip()
+
+
+def _event(posterior: Posterior) -> str:
     name, event = str(posterior.outcome.name), str(posterior.preparation.get("event", "1"))
     if event.casefold() in ("1", "yes", "true", name.casefold()):
         return name
@@ -52,32 +43,42 @@ def outcome_sentence(posterior: Posterior) -> str:
     """Which level is the event and which the control."""
     record, events, name = posterior.preparation, int(posterior.outcome.sum()), posterior.outcome.name
     link = "" if "cut" in record.get("prepare", {}) else "= "
-    return (
+    classes = (
         f"The event is {name} {link}{record.get('event', 1)} ({counted(events, 'sample')}, "
         f"{posterior.outcome.mean():.0%}); the control is {record.get('control', 0)} "
-        f"({counted(len(posterior.outcome) - events, 'sample')}). Risk means the probability of the event."
+        f"({counted(len(posterior.outcome) - events, 'sample')})."
     )
+    study = posterior.study
+    if not study.has_risk:
+        return f"{classes} It came first: the question is how the genes respond to it."
+    if study.time is not None:
+        longest = duration(study.time.max(), study.time_unit)
+        return (
+            f"The event is {name} {link}{record.get('event', 1)}, seen in {counted(events, 'sample')} of "
+            f"{len(study.time):,} in up to {longest} of follow-up; the others count for as long as they were followed. "
+            f"Risk means the probability of the event {study.within}."
+        )
+    finer = "" if study.measure is None else f" The fit uses all values of {study.measure.name}, not only their side."
+    return f"{classes}{finer} Risk means the probability of the event."
 
 
 def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
-    """Which genes act directly on the outcome, and how many links there are among the genes."""
+    """Which genes act directly on the outcome, or respond directly to it, and how many links the genes have."""
     outcome, graph = str(posterior.outcome.name), linked_graph(posterior, threshold)
-    direct = posterior.edge_probabilities()[outcome].drop(outcome).sort_values(ascending=False, kind="stable")
-    parents = [gene for gene in direct.index if graph.has_edge(gene, outcome)]
-    named = [
-        f"{gene} (assumed)" if graph.edges[gene, outcome]["assumed"] else f"{gene} ({percent(direct[gene])})"
-        for gene in parents
-    ]
+    chance, has_risk = posterior.edge_probabilities(), posterior.study.has_risk
+    direct = (chance if has_risk else chance.T)[outcome].drop(outcome).sort_values(ascending=False, kind="stable")
+    edges = graph.pred[outcome] if has_risk else graph.succ[outcome]
+    parents = [gene for gene in direct.index if gene in edges]
+    named = [f"{gene} ({'assumed' if edges[gene]['assumed'] else percent(direct[gene])})" for gene in parents]
+    verb, to = ("act", "on") if has_risk else ("respond", "to")
+    rest = f"directly {to} {outcome} with a probability above {threshold:.0%}"
     if not parents:
-        answer = f"No gene acts directly on {outcome} with a probability above {threshold:.0%}"
+        answer = f"No gene {verb}s {rest}"
         answer += f"; the likeliest is {direct.index[0]} ({percent(direct.iloc[0])})." if direct.iloc[0] else "."
     elif len(parents) == 1:
-        answer = f"One gene acts directly on {outcome} with a probability above {threshold:.0%}: {named[0]}."
+        answer = f"One gene {verb}s {rest}: {named[0]}."
     else:
-        answer = (
-            f"{len(parents):,} genes act directly on {outcome} with a probability above {threshold:.0%}: "
-            f"{listing(named, 5)}."
-        )
+        answer = f"{len(parents):,} genes {verb} {rest}: {listing(named, 5)}."
     if len(direct) == 1:
         return answer
     undirected = sum(kind == "open" for _, _, kind in graph.edges(data="kind"))
@@ -89,7 +90,9 @@ def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
 
 
 def effects_sentence(posterior: Posterior) -> str:
-    """Which gene would change the risk most, and which others probably would too."""
+    """Which gene would change the risk most, and which others probably would too; or which genes respond."""
+    if not posterior.study.has_risk:
+        return response_sentences.summary(posterior, _event(posterior))
     effects = posterior.effects()
     acting = effects[effects[["p_raises", "p_lowers"]].max(axis=1) > LIKELY]
     if acting.empty:
@@ -100,20 +103,38 @@ def effects_sentence(posterior: Posterior) -> str:
         best = effects.loc[chance.idxmax()]
         verb = "raises" if best["p_raises"] >= best["p_lowers"] else "lowers"
         return f"{answer} The best candidate is {best.name}, which {verb} it with probability {percent(chance.max())}."
-    answer = _effect(posterior, acting.iloc[0])
-    if len(acting) > 1:
-        return f"{answer} Also likely to have an effect: {listing(acting.index[1:], 5)}."
-    return answer + (" No other gene is likely to have an effect in a known direction." if len(effects) > 1 else "")
+    is_grounded = acting.index.isin(grounded_genes(posterior))
+    grounded, learned = acting[is_grounded], acting.index[~is_grounded]
+    if grounded.empty:
+        return (
+            f"No single gene stands out as acting on the risk of {event_label(posterior)}. The model points to "
+            f"{listing(learned, 5)}, but in ways that rest on arrows learned from correlations alone."
+        )
+    parts = [_effect(posterior, grounded.iloc[0])]
+    if len(grounded) > 1:
+        parts.append(f"Also likely to have an effect: {listing(grounded.index[1:], 5)}.")
+    if len(learned):
+        parts.append(f"Possibly upstream, by arrows learned from correlations alone: {listing(learned, 5)}.")
+    if len(acting) == 1 < len(effects):
+        parts.append("No other gene is likely to have an effect in a known direction.")
+    return " ".join([*parts, *posterior.doubts()])
 
 
 def gene_sentence(posterior: Posterior, gene: str) -> str:
-    """What turning this gene up would do."""
+    """What turning this gene up would do, or how it responds."""
     posterior.study.gene_index(gene)
+    if not posterior.study.has_risk:
+        return response_sentences.of_gene(posterior.responses().loc[str(gene)], _event(posterior))
     row = posterior.effects().loc[str(gene)]
     if max(row["p_raises"], row["p_lowers"]) > LIKELY:
         assumed = (str(gene), posterior.outcome.name) in posterior.settings.required
         direct = "was assumed" if assumed else f"has probability {percent(row['p_direct'])}"
-        return f"{_effect(posterior, row)} A direct effect {direct}."
+        if str(gene) in grounded_genes(posterior):
+            return " ".join([_effect(posterior, row), f"A direct effect {direct}.", *posterior.doubts()])
+        return (
+            f"{_effect(posterior, row, 'If the learned arrows are right, turning')} A direct effect {direct}. "
+            f"Arrows learned from correlations are often wrong in real data, so this does not make {gene} a driver."
+        )
     return (
         f"The data do not show that {gene} changes the risk of {event_label(posterior)}: the probability is "
         f"{percent(row['p_raises'])} that turning it up raises the risk, {percent(row['p_lowers'])} that it lowers "
@@ -121,14 +142,14 @@ def gene_sentence(posterior: Posterior, gene: str) -> str:
     )
 
 
-def _effect(posterior: Posterior, row: pd.Series) -> str:
+def _effect(posterior: Posterior, row: pd.Series, opening: str = "") -> str:
     raises = row["p_raises"] >= row["p_lowers"]
     chance = row["p_raises" if raises else "p_lowers"]
-    word = next(word for least, word in _WORDS if chance > least)
+    opening = opening or ("In this model, turning" if posterior.doubts() else "Turning")
     return (
-        f"Turning {row.name} up {word} {'raises' if raises else 'lowers'} the risk of {event_label(posterior)} "
-        f"(probability {percent(chance)}): from {percent(row['risk_low'])} at a low level to "
-        f"{percent(row['risk_high'])} at a high one, a change of {points(row['risk_difference'])} percentage points "
+        f"{opening} {row.name} up {certainty(chance)} {'raises' if raises else 'lowers'} the risk of "
+        f"{event_label(posterior)} (probability {percent(chance)}): from {percent(row['risk_low'])} at a low level "
+        f"to {percent(row['risk_high'])} at a high one, a change of {points(row['risk_difference'])} percentage points "
         f"(95% interval {points(row['lower'])} to {points(row['upper'])})."
     )
 

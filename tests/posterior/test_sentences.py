@@ -60,7 +60,7 @@ def test_only_a_run_that_did_not_converge_is_warned_of():
 
 
 def test_names_are_left_as_they_are():
-    assert f"Turning {AWKWARD[0]} up" in sentences.gene_sentence(awkward(), AWKWARD[0])
+    assert f" {AWKWARD[0]} up " in sentences.gene_sentence(awkward(), AWKWARD[0])
 
 
 def test_rounding_never_claims_certainty_or_a_signed_zero():
