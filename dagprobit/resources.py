@@ -5,4 +5,5 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 EXAMPLE = APP_FOLDER / "sample_data" / "breast_cancer.csv"
+EXAMPLE_SAMPLES = EXAMPLE.with_name("clinical.csv")
 EXAMPLE_OUTCOME = "metastasis"

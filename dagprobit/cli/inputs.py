@@ -1,6 +1,6 @@
 """From the words of a command line to the arguments of `read` and `prepare`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dagprobit import resources
@@ -23,6 +23,11 @@ def located(path: Path) -> Path:
     return bundled
 
 
+def sheet_of(path: Path) -> Path | None:
+    """The sample sheet that comes with the word `example`."""
+    return resources.EXAMPLE_SAMPLES if path == Path("example") and not path.is_file() else None
+
+
 def read_data(file: Path, samples: Path | None, overrides: Sequence[str] | None) -> Dataset:
     try:
         return read(file, None if samples is None else located(samples), **parse_overrides(overrides or ()))
@@ -31,13 +36,17 @@ def read_data(file: Path, samples: Path | None, overrides: Sequence[str] | None)
         raise InputError(f'{error.marked} For example, add: --read "{example}"') from error
 
 
-def levels(data: Dataset, column: str, given: Sequence[str] | None) -> str | list[str] | None:
-    """Levels from a repeated or comma-separated option. A level whose own name has a comma stays whole."""
+def names(given: Sequence[str] | None, known: Iterable[str]) -> list[str] | None:
+    """Names from a repeated or comma-separated option. A known name that has a comma stays whole."""
     if not given:
         return None
-    known = {level.casefold() for level in data.levels(column)}
-    found = [part.strip() for text in given for part in ([text] if text.casefold() in known else text.split(","))]
-    return found[0] if len(found) == 1 else found
+    whole = {name.casefold() for name in known}
+    return [part.strip() for text in given for part in ([text] if text.casefold() in whole else text.split(","))]
+
+
+def levels(data: Dataset, column: str, given: Sequence[str] | None) -> str | list[str] | None:
+    found = names(given, data.levels(column))
+    return found[0] if found and len(found) == 1 else found
 
 
 def filters(data: Dataset, conditions: Sequence[str] | None) -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 READING, OUTCOME, GENES, MODEL, SAMPLING, OUTPUT = "Reading", "Outcome", "Genes", "Model", "Sampling", "Output"
+SAMPLES = "Samples"
 
 
 def option(panel: str, text: str, metavar: str | None = None, *flags: str) -> Any:

@@ -1,6 +1,7 @@
-"""The options of `dagprobit fit` that give known biology."""
+"""The options of `fit` and `discover` that give known biology."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,36 +10,34 @@ from dagprobit.cli.options import option
 
 KNOWN = "Known biology"
 Texts = list[str] | None
-Require = Annotated[Texts, option(KNOWN, "An edge that must be there, in quotes. Repeatable.", "'A->B'")]
-Forbid = Annotated[Texts, option(KNOWN, "An edge that cannot be there; * is any gene. Repeatable.", "'A->B'")]
-Tier = Annotated[Texts, option(KNOWN, "Genes that come first. Repeat it for each later tier.", "A,B")]
-Files = Annotated[list[Path] | None, option(KNOWN, "An edge list or a file of rules. Repeatable.", "FILE", "--rules")]
-Kind = Annotated[str | None, option(KNOWN, "required or forbidden, for files that do not say.", "KIND")]
-SkipUnknown = Annotated[
-    bool, option(KNOWN, "Pass over rules about genes that are not in the run.", None, "--skip-unknown-rules")
-]
 
 
-def known_biology(
-    names: Sequence[str],
-    require: Texts,
-    forbid: Texts,
-    tiers: Texts,
-    files: list[Path] | None,
-    kind: str | None,
-    skip_unknown: bool,
-) -> dict[str, Any]:
-    """The keyword arguments of `fit`. `names` are the genes and then the outcome."""
-    if not (require or forbid or tiers or files):
-        return {}
-    from dagprobit.known_biology import KnownBiology, parse_rules, read_rules
+@dataclass(frozen=True)
+class RuleOptions:
+    require: Annotated[Texts, option(KNOWN, "An edge that must be there, in quotes. Repeatable.", "'A->B'")] = None
+    forbid: Annotated[Texts, option(KNOWN, "An edge that cannot be there; * is any gene. Repeatable.", "'A->B'")] = None
+    tier: Annotated[Texts, option(KNOWN, "Genes that come first. Repeat it for each later tier.", "A,B")] = None
+    rule_files: Annotated[
+        list[Path] | None, option(KNOWN, "An edge list or a file of rules. Repeatable.", "FILE", "--rules")
+    ] = None
+    rules_are: Annotated[str | None, option(KNOWN, "required or forbidden, for files that do not say.", "KIND")] = None
+    skip_unknown_rules: Annotated[
+        bool, option(KNOWN, "Pass over rules about genes that are not in the run.", None, "--skip-unknown-rules")
+    ] = False
 
-    typed = {"required": require, "forbidden": forbid, "tiers": tiers}
-    parts = [
-        parse_rules("\n".join(lines or ()), names, kind=way, skip_unknown=skip_unknown) for way, lines in typed.items()
-    ]
-    parts += [read_rules(file, names, kind=kind, skip_unknown=skip_unknown) for file in files or ()]
-    rules = sum(parts, KnownBiology())
-    rules.check(names)
-    console.bullets([f"Known biology: {rules.summary}.", *rules.notes])
-    return rules.keywords()
+    def keywords(self, names: Sequence[str]) -> dict[str, Any]:
+        """The keyword arguments of `fit`. `names` are the genes and then the outcome."""
+        typed = {"required": self.require, "forbidden": self.forbid, "tiers": self.tier}
+        if not (any(typed.values()) or self.rule_files):
+            return {}
+        from dagprobit.known_biology import KnownBiology, parse_rules, read_rules
+
+        skip = self.skip_unknown_rules
+        parts = [
+            parse_rules("\n".join(lines or ()), names, kind=way, skip_unknown=skip) for way, lines in typed.items()
+        ]
+        parts += [read_rules(file, names, kind=self.rules_are, skip_unknown=skip) for file in self.rule_files or ()]
+        rules = sum(parts, KnownBiology())
+        rules.check(names)
+        console.bullets([f"Known biology: {rules.summary}.", *rules.notes])
+        return rules.keywords()

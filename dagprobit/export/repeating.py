@@ -10,7 +10,10 @@ from pprint import pformat
 from textwrap import indent
 from typing import Any
 
+import pandas as pd
+
 from dagprobit import __version__
+from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import convergence_warning
 
@@ -33,8 +36,8 @@ SETTINGS = {settings}
 {prepared}
 
 if __name__ == "__main__":
-    genes, outcome = {choice}
-    posterior = dagprobit.fit(genes, outcome, **SETTINGS)
+    study = {choice}
+    posterior = dagprobit.fit(**study, **SETTINGS)
     print(posterior.diagnostics().verdict)
     print(posterior.effects().head(10).round(3).to_string())
 
@@ -52,20 +55,22 @@ DATA_FILE = {source}
 SAMPLE_SHEET = {samples}
 READ = {read}
 PREPARE = {prepare}
+STUDY = {study}
 
 # What those arguments did:
 STEPS = {steps}
 
 
 def original_data():
-    return dagprobit.read(DATA_FILE, samples=SAMPLE_SHEET, **READ).prepare(**PREPARE)
+    return dagprobit.read(DATA_FILE, samples=SAMPLE_SHEET, **READ).prepare_study(**PREPARE, **STUDY)
 """
 _HELD = '''\
 def prepared_data():
     table = np.loadtxt(VALUES.strip().splitlines(), ndmin=2)
     genes = pd.DataFrame(table[:, 1:], index=SAMPLES, columns=GENES)
-    return genes, pd.Series(table[:, 0].astype(int), index=SAMPLES, name=OUTCOME)
-
+    outcome = pd.Series(table[:, 0].astype(int), index=SAMPLES, name=OUTCOME)
+    return {{"genes": genes, "outcome": outcome{more}}}
+{columns}
 
 OUTCOME = {outcome}
 GENES = {genes}
@@ -75,6 +80,19 @@ VALUES = """
 {values}
 """
 '''
+_COLUMNS = """
+
+def column(name, values, categories=None, ordered=False):
+    cells = values if categories is None else pd.Categorical(values, categories, ordered)
+    return pd.Series(cells, index=SAMPLES, name=name)
+
+
+def other_data():
+    return {{
+{entries}
+    }}
+"""
+_PLAIN_STUDY = {"outcome_is": "effect", "time": None, "measure": False, "targets": None}
 _REPEAT = """
 def repeat(name, options):
     answer = dagprobit.analysis.find(name).answer(posterior, **options)
@@ -84,8 +102,7 @@ def repeat(name, options):
 """
 _BESIDE = f"""\
 def prepared_data():
-    saved = dagprobit.load(Path(__file__).with_name("{RUN_FILE}"))
-    return saved.genes, saved.outcome
+    return dagprobit.load(Path(__file__).with_name("{RUN_FILE}")).study.arguments()
 
 """
 
@@ -107,7 +124,7 @@ def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
         imports="from pathlib import Path" + "\n\nimport numpy as np\nimport pandas as pd" * is_held,
         settings=_literal(settings),
         original=_original(record) if "prepare" in record else "",
-        prepared=_held(posterior) if is_held else _BESIDE,
+        prepared=_held(posterior.study) if is_held else _BESIDE,
         choice="original_data() if FROM_FILES else prepared_data()" if "prepare" in record else "prepared_data()",
         run_file=RUN_FILE,
         analyses=indent("\n".join([_REPEAT, *more, "\n"]), "    ") if more else "",
@@ -120,18 +137,36 @@ def _original(record: dict[str, Any]) -> str:
         samples=repr(record.get("samples_source")),
         read=_literal(record.get("read", {})),
         prepare=_literal(record["prepare"]),
+        study=_literal(record.get("study", _PLAIN_STUDY)),
         steps=_literal(record.get("steps", [])),
     )
 
 
-def _held(posterior: Posterior) -> str:
-    rows = zip(posterior.outcome.tolist(), posterior.genes.to_numpy().tolist(), strict=True)
+def _held(study: Study) -> str:
+    rows = zip(study.outcome.tolist(), study.genes.to_numpy().tolist(), strict=True)
+    others = {name: value for name, value in study.arguments().items() if name not in ("genes", "outcome")}
+    entries = indent("\n".join(f"{name!r}: {_expression(value)}," for name, value in others.items()), " " * 8)
     return _HELD.format(
-        outcome=repr(str(posterior.outcome.name)),
-        genes=_literal(posterior.genes.columns.tolist()),
-        samples=_literal(posterior.genes.index.tolist()),
+        more=", **other_data()" * bool(others),
+        columns=_COLUMNS.format(entries=entries) * bool(others),
+        outcome=repr(str(study.outcome.name)),
+        genes=_literal(study.genes.columns.tolist()),
+        samples=_literal(study.genes.index.tolist()),
         values="\n".join(" ".join(map(repr, [event, *levels])) for event, levels in rows),
     )
+
+
+def _expression(value: Any) -> str:
+    """Code that makes a field of the study: a table, a column or a single value."""
+    if isinstance(value, pd.DataFrame):
+        columns = "".join(f"{_expression(column)},\n" for _, column in value.items())
+        return f"pd.concat([\n{indent(columns, '    ')}], axis=1)"
+    if not isinstance(value, pd.Series):
+        return repr(value)
+    cells = [None if is_missing else cell for cell, is_missing in zip(value.tolist(), value.isna(), strict=True)]
+    is_category = isinstance(value.dtype, pd.CategoricalDtype)
+    order = f", {value.cat.categories.tolist()!r}, {value.cat.ordered}" if is_category else ""
+    return f"column({value.name!r}, {_literal(cells)}{order})"
 
 
 def _literal(value: Any) -> str:

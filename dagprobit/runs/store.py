@@ -23,6 +23,7 @@ from dagprobit.runs.queue import is_held
 if TYPE_CHECKING:
     import pandas as pd
 
+    from dagprobit.model.study import Study
     from dagprobit.posterior import Posterior
 
 ID = re.compile(r"[0-9a-f]{32}")
@@ -79,22 +80,37 @@ class StoredRun:
         return Record(*(content[name] for name in names))
 
     def options(self) -> dict[str, Any]:
-        """The keyword arguments of `fit`."""
+        """The keyword arguments of `fit` or `discover`, but for those of the study."""
         return read_json(self.folder / "options.json", "fit")["fit"]
 
-    def data(self) -> tuple[pd.DataFrame, pd.Series]:
-        import numpy as np
-        import pandas as pd
+    @property
+    def is_search(self) -> bool:
+        """Whether it is a run of `discover`."""
+        return bool(read_json(self.folder / "options.json").get("search"))
 
-        labels, path = read_json(self.folder / "labels.json"), self.folder / "data.npz"
+    def labels(self) -> dict[str, Any]:
+        """The names of the `samples`, `genes` and `outcome`, and the `attrs` of the genes, without their values."""
+        return read_json(self.folder / "labels.json", "samples", "genes", "outcome", "attrs")
+
+    def study(self) -> Study:
+        import numpy as np
+
+        from dagprobit.model.study import Study
+
+        labels, path = self.labels(), self.folder / "data.npz"
         try:
+            names, preparation = [*labels["genes"], labels["outcome"]], labels["attrs"].get("dagprobit")
+            header = labels | {"names": names, "preparation": preparation, "standardize": True}
             with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                genes = pd.DataFrame(arrays["genes"], labels["samples"], labels["genes"])
-                outcome = pd.Series(arrays["outcome"], genes.index, name=labels["outcome"])
-            genes.attrs = labels["attrs"]
-        except (OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile) as error:
+                study = Study.from_arrays(header, arrays, limited=False)
+        except (OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, zipfile.BadZipFile) as error:
             raise damaged(path) from error
-        return genes, outcome
+        study.genes.attrs = labels["attrs"] | study.genes.attrs
+        return study
+
+    def data(self) -> tuple[pd.DataFrame, pd.Series]:
+        study = self.study()
+        return study.genes, study.outcome
 
     @property
     def revision(self) -> tuple[int, int] | None:
@@ -154,20 +170,27 @@ def _record_of(run: StoredRun) -> Record:
 
 
 def create(
-    genes: pd.DataFrame, outcome: pd.Series, name: str, options: Mapping[str, Any] | None = None, owner: str = ""
+    genes: pd.DataFrame,
+    outcome: pd.Series,
+    name: str,
+    options: Mapping[str, Any] | None = None,
+    owner: str = "",
+    is_search: bool = False,
 ) -> StoredRun:
-    """Store a run, not yet started. What `fit` would refuse is refused here, before anything is written."""
-    from dagprobit.model.rules import build_rules
-    from dagprobit.model.study import checked_study
-    from dagprobit.sampling.settings import checked_settings
+    """Store a run of `fit` or of `discover`, not yet started. `options` are its keyword arguments.
 
-    options = dict(options or {})
-    standardize = bool(options.get("standardize", True))
-    problem = checked_study(genes, outcome, standardize)
-    settings = checked_settings(*problem.genes.shape, **options | {"standardize": standardize})
-    build_rules(problem.names, settings.forbidden, settings.required, settings.tiers, problem.outcome_is)
+    What that function would refuse is refused here, before anything is written.
+    """
+    from dagprobit.fitting import checked_inputs
+    from dagprobit.model.rules import build_rules
+    from dagprobit.model.study import STUDY_KEYWORDS, check_sampler
+
+    study, settings = checked_inputs(genes, outcome, options or {})
+    check_sampler(study, settings.sampler)
+    build_rules(study.names, settings.forbidden, settings.required, settings.tiers, study.outcome_is)
+    options = {name: value for name, value in (options or {}).items() if name not in STUDY_KEYWORDS}
     options |= {rule: getattr(settings, rule) for rule in ("forbidden", "required", "tiers") if rule in options}
-    with _new_run(problem.genes, problem.outcome, name, options, owner) as run:
+    with _new_run(study, name, options, owner, is_search) as run:
         return run
 
 
@@ -177,7 +200,7 @@ def adopt(file: IO[bytes], name: str, owner: str = "") -> StoredRun:
 
     posterior = load(file)
     status = Status("finished", seconds=posterior.seconds, converged=posterior.diagnostics().converged)
-    with _new_run(posterior.genes, posterior.outcome, name, asdict(posterior.settings), owner) as run:
+    with _new_run(posterior.study, name, asdict(posterior.settings), owner, False) as run:
         posterior.save(run.posterior_file)
         run.fit.folder.mkdir()
         write_json(run.fit.status_file, asdict(status))
@@ -186,22 +209,24 @@ def adopt(file: IO[bytes], name: str, owner: str = "") -> StoredRun:
 
 @contextmanager
 def _new_run(
-    genes: pd.DataFrame, outcome: pd.Series, name: str, options: Mapping[str, Any], owner: str
+    study: Study, name: str, options: Mapping[str, Any], owner: str, is_search: bool
 ) -> Iterator[StoredRun]:
     """The record is written last: without it, a folder is no run."""
     import numpy as np
 
-    record = Record(_checked_name(name), time.time(), owner, str(outcome.name), *genes.shape)
+    genes, (header, arrays) = study.genes, study.to_arrays()
+    record = Record(_checked_name(name), time.time(), owner, str(study.outcome.name), *genes.shape)
     run = StoredRun(data_folder() / "runs" / secrets.token_hex(16))
     labels = {"samples": genes.index, "genes": genes.columns, "outcome": record.outcome, "attrs": genes.attrs}
+    labels |= {part: header[part] for part in ("study", "annotations") if part in header}
     try:
         with writing():
             run.folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)  # patient data, and ids that grant access
             run.folder.mkdir()
             with replacing(run.folder / "data.npz") as file:
-                np.savez(file, genes=genes.to_numpy(), outcome=outcome.to_numpy())
+                np.savez(file, **arrays)  # type: ignore[arg-type]
             write_json(run.folder / "labels.json", labels)
-            write_json(run.folder / "options.json", {"fit": options})
+            write_json(run.folder / "options.json", {"fit": options, "search": is_search})
             yield run
             write_json(run.folder / RECORD, asdict(record))
     except BaseException:

@@ -79,7 +79,7 @@ class Worker:
 
         options, changes = self.run.options(), self.job.options()
         if self.run.revision is None:
-            posterior = fit(*self.run.data(), **options | changes, progress=self._while_fitting)
+            posterior = fit(**self.run.study().arguments(), **options | changes, progress=self._while_fitting)
         else:
             changes.setdefault("max_seconds", options.get("max_seconds"))
             posterior = resume(self.run.posterior(), **changes, progress=self._while_fitting)
