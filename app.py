@@ -2,29 +2,34 @@
 
 import streamlit as st
 
+from dagprobit.examples import EXAMPLES
 from dagprobit.ui import frame, navigation, run_list, starting, visitor
 
 RECENT = 4
 
 frame.open_page("Home", "Which genes would change the outcome?")
 st.markdown(
-    "Bring gene expression and a yes/no outcome, such as relapse. dagprobit works out which genes act on each other "
+    "Bring gene expression and an outcome, such as relapse. dagprobit works out which genes act on each other "
     "and on the outcome, how far the risk would move if you could turn a gene up or down, and how sure that is."
 )
 
-example, own = st.columns(2, border=True)
-with example:
-    st.subheader("See it work", anchor=False)
-    st.markdown("28 genes in 198 breast-cancer patients, of whom 51 had a metastasis. Which genes drive it?")
-    starting.example_button()
-with own:
-    st.subheader("Use your own data", anchor=False)
-    st.markdown("A spreadsheet, a count matrix with its sample sheet, or a download from GEO or cBioPortal.")
+with st.container(border=True, horizontal=True, vertical_alignment="center"):
+    st.markdown(
+        "**Use your own data.** A spreadsheet, counts with their sample sheet, a qPCR export, or a download from GEO "
+        "or cBioPortal.",
+        width="stretch",
+    )
     if st.button("Upload data", icon=":material/upload:"):
         navigation.go("Data")
 
+st.subheader("See it work", anchor=False)
+for column, (which, example) in zip(st.columns(len(EXAMPLES), border=True), EXAMPLES.items(), strict=True):
+    with column:
+        starting.example_button(which)
+        st.markdown(example.summary)
+
 STEPS = {
-    "1. Data": "Upload a file, then choose the outcome and the genes.",
+    "1. Data": "Upload a file, choose the outcome, and answer one question.",
     "2. Run": "One click. It stops by itself once the answer is precise.",
     "3. Results": "The network, each gene's effect, and what-if experiments.",
     "4. Export": "Figures, tables and a report with a methods paragraph.",

@@ -1,7 +1,5 @@
 """Starting a run, watching it, and going on with it."""
 
-from pathlib import PurePath
-
 import streamlit as st
 
 from dagprobit.ui import frame, navigation, preparing, progress, run_form, run_state, starting, widgets
@@ -16,8 +14,7 @@ if run is None:
         st.stop()
     widgets.answer(f"Ready to run: {prepared.summary}.")
     preparing.warnings(prepared)
-    name = f"{prepared.outcome.name} in {PurePath(prepared.record['source']).name.partition('.')[0]}"
-    run_form.show(prepared.genes, prepared.outcome, name, {}, prepared.key)
+    run_form.show_prepared(prepared)
     navigation.link("Data", "Back to the data")
     st.stop()
 
@@ -45,6 +42,6 @@ if view:
 
 with st.expander("Run again with other settings", icon=":material/replay:"), widgets.problems_shown():
     st.caption("This starts a new run on the same data. The present one is kept, so that you can compare them.")
-    run_form.show(*run.data(), run.record().name, run.options(), run.id)
+    run_form.show_again(run)
 if view:
     widgets.caveat()

@@ -1,6 +1,7 @@
 """The guesses that reading makes, and how a user overrides them."""
 
 import copy
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -36,7 +37,17 @@ OPTIONS = {
 }
 """Every keyword argument that overrides a guess of `read`, with its label."""
 
+_ROUTINE = re.compile(
+    r"The text is |Cells are separated |The decimal mark is |The column names are in row |Unpacked |This is an? "
+    r"|The (samples|genes) are named by |No column names the samples|Matched ([\d,]+) of \2 samples.* exactly\.$"
+    r"|Both files have "
+)
 _LISTS = ("set_aside", "annotation_rows", "sample_columns")
+
+
+def is_routine(note: str) -> bool:
+    """Whether a note on reading says only that all was as usual. Any other may bear on the answer."""
+    return _ROUTINE.match(note.removeprefix("Sample sheet: ")) is not None
 
 
 def outdated_by(option: str) -> list[str]:

@@ -15,6 +15,7 @@
     compare_effects(first, second, names, most=20)
     class_counts(outcome, event="1", control="0")       from `Dataset.prepare`, before there is a run
     gene_distributions(genes, outcome, event="1", control="0", most=30)
+    principal_components(components, explained, groups), sample_distributions(genes, groups)
 
 Each figure carries its title, its height, a line on what is hidden, and a warning if the run did not converge. Names
 are escaped. `describe(figure)` gives these texts, and a `caption` that says how to read the figure, as plain text.
@@ -29,7 +30,7 @@ from dagprobit.plots.comparison import compare_edges, compare_effects
 from dagprobit.plots.effects import effect_boxplots, effect_curve, risk_differences
 from dagprobit.plots.graph import network_graph
 from dagprobit.plots.heatmap import edge_heatmap
-from dagprobit.plots.samples import class_counts, gene_distributions
+from dagprobit.plots.samples import class_counts, gene_distributions, principal_components, sample_distributions
 from dagprobit.plots.style import CONFIG, Description, describe, themed
 
 __all__ = [
@@ -46,7 +47,9 @@ __all__ = [
     "gene_distributions",
     "live_trace",
     "network_graph",
+    "principal_components",
     "risk_differences",
+    "sample_distributions",
     "themed",
     "traces",
 ]

@@ -88,6 +88,10 @@ class StoredRun:
         """Whether it is a run of `discover`."""
         return bool(read_json(self.folder / "options.json").get("search"))
 
+    def notice(self) -> str:
+        """What must be said beside each of its results, such as that an example's outcome was planted."""
+        return str(read_json(self.folder / RECORD).get("notice", ""))
+
     def labels(self) -> dict[str, Any]:
         """The names of the `samples`, `genes` and `outcome`, and the `attrs` of the genes, without their values."""
         return read_json(self.folder / "labels.json", "samples", "genes", "outcome", "attrs")
@@ -228,7 +232,8 @@ def _new_run(
             write_json(run.folder / "labels.json", labels)
             write_json(run.folder / "options.json", {"fit": options, "search": is_search})
             yield run
-            write_json(run.folder / RECORD, asdict(record))
+            notice = (header["preparation"] or {}).get("notice", "")
+            write_json(run.folder / RECORD, asdict(record) | {"notice": notice})
     except BaseException:
         shutil.rmtree(run.folder, ignore_errors=True)
         raise

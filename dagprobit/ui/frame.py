@@ -8,7 +8,7 @@ import streamlit as st
 from dagprobit.errors import InputError
 from dagprobit.posterior.sentences import outcome_sentence
 from dagprobit.runs import StoredRun
-from dagprobit.ui import navigation, progress, starting, visitor, widgets
+from dagprobit.ui import drafts, navigation, progress, starting, visitor, widgets
 from dagprobit.ui.text import escape
 from dagprobit.ui.view import View, view_of
 
@@ -22,6 +22,7 @@ def open_page(page: str, title: str | None = None) -> StoredRun | None:
     st.set_page_config(f"{page} · dagprobit", icon, layout="wide", initial_sidebar_state=230)
     st.logo(str(_FOLDER / "logo.svg"), icon_image=icon, size="large")
     st.html(_FOLDER / "style.css")
+    drafts.restore()
     run = navigation.current_run()
     is_lost = run is None and navigation.asked_id() is not None
     if is_lost:
@@ -32,7 +33,16 @@ def open_page(page: str, title: str | None = None) -> StoredRun | None:
     st.title(title or page, anchor=False)
     if is_lost:
         st.warning("There is no run at this link. It was deleted, or the link is incomplete.")
+    if run and page not in ("Home", "Data", "My runs"):
+        _notice(run)
     return run
+
+
+def _notice(run: StoredRun) -> None:
+    """What an example is, and is not."""
+    with suppress(InputError):
+        if notice := run.notice():
+            st.info(escape(notice), icon=":material/info:")
 
 
 def _sidebar(run: StoredRun | None) -> None:

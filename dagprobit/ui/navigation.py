@@ -7,6 +7,7 @@ import streamlit as st
 
 from dagprobit import runs
 from dagprobit.resources import APP_FOLDER
+from dagprobit.ui import drafts
 
 PAGES = {
     "Home": ":material/home:",
@@ -53,7 +54,7 @@ def view_run(run: runs.StoredRun | None) -> None:
 
 def _query(run: runs.StoredRun | None = None) -> dict[str, str]:
     run_id = run.id if run else st.session_state.get("run")
-    return {"run": run_id} if run_id else {}
+    return {name: value for name, value in (("run", run_id), ("data", drafts.current_id())) if value}
 
 
 def link(page: str, label: str | None = None, **options: Any) -> None:

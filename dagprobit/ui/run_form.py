@@ -5,29 +5,47 @@ from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from dagprobit.model.priors import expected_edges
-from dagprobit.runs.store import LONGEST_NAME
+from dagprobit.runs.store import LONGEST_NAME, StoredRun
 from dagprobit.sampling.declaration import Setting
 from dagprobit.sampling.settings import SETTINGS, run_of_size
-from dagprobit.ui import known_biology, navigation, starting, widgets
+from dagprobit.ui import known_biology, starting
+from dagprobit.ui.preparing import Prepared
 
 
-def show(genes: pd.DataFrame, outcome: pd.Series, name: str, earlier: Mapping[str, Any], key: str) -> None:
-    """`earlier` are the `fit` arguments to start from, and `key` tells this form's widgets from another's."""
+def show_prepared(prepared: Prepared) -> None:
+    study = prepared.study
+    form = _form(study.names, len(study.genes), prepared.run_name, prepared.options, prepared.is_search, prepared.key)
+    if form:
+        starting.start(study.arguments(), *form, prepared.is_search, prepared.key)
+
+
+def show_again(run: StoredRun) -> None:
+    """The form for another run on this one's data, which is loaded only for the start."""
+    labels = run.labels()
+    names, samples = [*labels["genes"], labels["outcome"]], len(labels["samples"])
+    if form := _form(names, samples, run.record().name, run.options(), run.is_search, run.id):
+        starting.start(run.study().arguments(), *form, run.is_search)
+
+
+def _form(
+    names: list[str], samples: int, name: str, earlier: Mapping[str, Any], is_search: bool, key: str
+) -> tuple[str, dict[str, Any]] | None:
+    """The new run's name and options, once its button is clicked.
+
+    `names` are the genes and then the outcome, `earlier` the options to start from, and `key` tells this form's
+    widgets from another's.
+    """
     name = st.text_input("Name of the run", starting.unused_name(name), max_chars=LONGEST_NAME, key=f"name-{key}")
-    rules = known_biology.editor([*map(str, genes.columns), str(outcome.name)], earlier, key)
+    rules = known_biology.editor(names, earlier, key)
     options = dict(earlier) | (rules or {})  # what no widget sets is carried over
     with st.expander("Advanced", icon=":material/tune:"):
-        options |= _advanced(len(genes), genes.shape[1], earlier, key)
+        options |= _advanced(samples, len(names) - 1, earlier, key)
     if st.button("Start the run", type="primary", icon=":material/play_arrow:", disabled=not rules) and rules:
-        with widgets.problems_shown():
-            given = {option: value for option, value in options.items() if value is not None}
-            run = starting.start_run(genes, outcome, name, given)
-            st.session_state.setdefault("started", set()).add(key)
-            navigation.go("Run", run)
+        return name, {option: value for option, value in options.items() if value is not None}
+    return None
 
 
 def _advanced(samples: int, genes: int, earlier: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -3,15 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from dagprobit import runs
-from dagprobit.data import read
-from dagprobit.resources import EXAMPLE, EXAMPLE_OUTCOME
+from dagprobit.examples import EXAMPLES
 from dagprobit.ui import navigation, visitor, widgets
 
-EXAMPLE_NAME = "Breast cancer example"
+_BUTTONS = {"paper": "Run the example", "adjusted": "Run it adjusted", "search": "Search the whole matrix"}
 
 
 def unused_name(name: str) -> str:
@@ -20,17 +18,23 @@ def unused_name(name: str) -> str:
     return next(candidate for candidate in names if candidate not in taken)
 
 
-def start_run(genes: pd.DataFrame, outcome: pd.Series, name: str, options: Mapping[str, Any]) -> runs.StoredRun:
-    run = runs.create(genes, outcome, name, options, visitor.owner())
-    run.start()
-    return run
+def start(
+    study: Mapping[str, Any], name: str, options: Mapping[str, Any], is_search: bool, form: str | None = None
+) -> None:
+    """Start a run and go to its page, or say why not. `study` is as `Study.arguments` gives it."""
+    with widgets.problems_shown():
+        others = dict(study)
+        genes, outcome = others.pop("genes"), others.pop("outcome")
+        run = runs.create(genes, outcome, name, others | dict(options), visitor.owner(), is_search)
+        run.start()
+        st.session_state.setdefault("started", set()).add(form)
+        navigation.go("Run", run)
 
 
-def example_button() -> None:
-    if st.button("Run the example", type="primary", icon=":material/play_arrow:"):
-        with widgets.problems_shown():
-            genes, outcome = read(EXAMPLE).prepare(EXAMPLE_OUTCOME)
-            navigation.go("Run", start_run(genes, outcome, unused_name(EXAMPLE_NAME), {}))
+def example_button(which: str = "paper") -> None:
+    example = EXAMPLES[which]
+    if st.button(_BUTTONS[which], type="primary" if which == "paper" else "secondary", icon=":material/play_arrow:"):
+        start(example.study(), unused_name(example.name), {}, example.is_search)
 
 
 def first_steps() -> None:

@@ -8,10 +8,11 @@ from typing import Any
 import streamlit as st
 
 from dagprobit.data import OPTIONS, AmbiguousInput, Dataset, Decision, parse_overrides, read
-from dagprobit.data.decisions import outdated_by
+from dagprobit.data.decisions import is_routine, outdated_by
 from dagprobit.data.names import counted
+from dagprobit.data.scale import SCALES
 from dagprobit.errors import InputError
-from dagprobit.resources import EXAMPLE
+from dagprobit.resources import EXAMPLE, EXAMPLE_SAMPLES
 from dagprobit.ui import widgets
 from dagprobit.ui.text import bullets, escape
 
@@ -45,6 +46,10 @@ def _files() -> dict[str, Upload | None]:
 
 def _overrides() -> dict[str, Any]:
     return st.session_state.setdefault("overrides", {})
+
+
+def bytes_held() -> int:
+    return sum(len(upload.content) for upload in _files().values() if upload)
 
 
 def _keep(slot: str, upload: Upload | None) -> None:
@@ -90,7 +95,8 @@ def files_section() -> Reading | None:
         )
     if matrix is None:
         if st.button("No file at hand? Load the example's", type="tertiary", icon=":material/lightbulb:"):
-            _keep("matrix", Upload(EXAMPLE.name, EXAMPLE.read_bytes()))
+            for slot, path in (("matrix", EXAMPLE), ("samples", EXAMPLE_SAMPLES)):
+                _keep(slot, Upload(path.name, path.read_bytes()))
             st.rerun()
         return None
     key = f"{matrix.id}-{samples and samples.id}-{_overrides()}"
@@ -99,6 +105,14 @@ def files_section() -> Reading | None:
         _trouble(found, key)
         return None
     _account(found, key)
+    if found.scale is None:
+        st.warning(
+            "Is a higher value in this file more expression, or less, as for qPCR's Ct? The sign of every effect "
+            "depends on it.",
+            icon=":material/help:",
+        )
+        _decision(Decision("scale", OPTIONS["scale"], None, tuple(SCALES)), f"asked-{key}")
+        return None
     return Reading(found, key)
 
 
@@ -140,8 +154,13 @@ def _account(data: Dataset, key: str) -> None:
         f"Read **{counted(samples, 'sample')}** and **{counted(genes, 'gene')}**, "
         f"with {counted(data.samples.shape[1], 'annotation')} of the samples."
     )
-    st.container(key="reading-notes").caption(bullets(data.notes))
+    if data.warnings:
+        st.warning(bullets(data.warnings) if data.warnings[1:] else escape(data.warnings[0]), icon=":material/warning:")
+    notes = [note for note in data.notes if note not in data.warnings]
+    if telling := [note for note in notes if not is_routine(note)]:
+        st.container(key="reading-notes").caption(bullets(telling))
     with st.expander("Change how the files were read", icon=":material/edit:"):
+        st.caption(escape(" ".join(filter(is_routine, notes))))
         columns = st.columns(3)
         for number, decision in enumerate(made for made in data.decisions if not made.multiple):
             with columns[number % 3]:

@@ -19,7 +19,7 @@ def table():
     rng = np.random.default_rng(0)
     genes = pd.DataFrame(rng.standard_normal((120, len(AWKWARD))), [f"s{i}" for i in range(120)], AWKWARD)
     genes["[a](b)"] += genes["<b>x</b>"]
-    status = np.where(2 * genes["<b>x</b>"] + rng.standard_normal(120) > 0, "relapse", "healthy")
+    status = np.where(2 * genes["<b>x</b>"] + rng.standard_normal(120) > 0, "relapse", "remission")
     return genes.round(4).assign(**{"*status*": status}).rename_axis("sample")
 
 
@@ -73,7 +73,7 @@ def test_an_upload_with_awkward_names_goes_to_downloads_and_back(app, table, tmp
     app.go("Data")
     app.shows("(*status*: relapse)")
 
-    app.click("Next: run")
+    app.click("change settings first")
     app.fill("Name of the run", "**mine** :smile: $1$ www.example.org")
     app.click("Start the run")
     app.shows("Turning <b>x</b> up")

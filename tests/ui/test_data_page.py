@@ -12,7 +12,7 @@ def table():
     clinical = pd.DataFrame(
         {
             "sample": [f"s{number}" for number in range(60)],
-            "status": ["relapse", "healthy", "died"] * 20,
+            "status": ["relapse", "remission", "died"] * 20,
             "site": ["north", "south"] * 30,
             "age": np.arange(30, 90),
         }
@@ -30,6 +30,10 @@ def upload(app, table, label="Expression data"):
     return app
 
 
+def answer(app, which):
+    next(radio for radio in app.radio if "Which came first?" in radio.label).set_value(which).run()
+
+
 def prepared(app):
     assert not app.exception
     assert not app.error
@@ -42,7 +46,7 @@ def test_levels_are_merged_or_left_out_and_samples_filtered(visit, table):
     labelled(app.multiselect, "Event").set_value(["relapse", "died"]).run()
     assert (len(prepared(app).outcome), prepared(app).outcome.sum()) == (60, 40)
     labelled(app.multiselect, "Event").set_value(["relapse"]).run()
-    labelled(app.multiselect, "Control").set_value(["healthy"]).run()
+    labelled(app.multiselect, "Control").set_value(["remission"]).run()
     assert (len(prepared(app).outcome), prepared(app).outcome.sum()) == (40, 20)
     labelled(app.multiselect, "Filter by").select("site").run()
     labelled(app.multiselect, "Keep samples whose site is").select("north").run()
@@ -56,6 +60,7 @@ def test_levels_are_merged_or_left_out_and_samples_filtered(visit, table):
 def test_a_numeric_outcome_is_cut(visit, table):
     app = upload(visit("Data"), table)
     labelled(app.selectbox, "Outcome column").select("age").run()
+    answer(app, "effect")
     labelled(app.number_input, "Cut at").set_value(69).run()
     assert prepared(app).outcome.sum() == 20
     labelled(app.selectbox, "The event is").select("below").run()
@@ -64,7 +69,7 @@ def test_a_numeric_outcome_is_cut(visit, table):
 
 def test_genes_are_listed_ranked_transformed_and_renamed(visit, table):
     app = upload(visit("Data"), table)
-    app.radio[0].set_value("A list that I paste").run()
+    labelled(app.radio, "Which genes?").set_value("A list that I paste").run()
     app.text_area[0].set_value("tp53; ESR2").run()
     assert "did you mean" in app.error[0].value
     app.text_area[0].set_value("tp53; esr1").run()
@@ -72,11 +77,11 @@ def test_genes_are_listed_ranked_transformed_and_renamed(visit, table):
 
     labelled(app.selectbox, "Transform").select("log2").run()
     np.testing.assert_allclose(prepared(app).genes["TP53"], np.log2(table["TP53"] + 1))
-    app.radio[0].set_value("The most variable").run()
+    labelled(app.radio, "Which genes?").set_value("The most variable").run()
     labelled(app.number_input, "How many").set_value(3).run()
     assert prepared(app).genes.shape == (60, 3)
 
-    app.radio[0].set_value("All genes").run()
+    labelled(app.radio, "Which genes?").set_value("All genes").run()
     upload(app, pd.DataFrame({"id": ["IL8", "MYC"], "symbol": ["CXCL8", "c-Myc"]}), "Table of probes and gene symbols")
     assert {"CXCL8", "c-Myc"} < set(prepared(app).genes)
 
@@ -109,4 +114,5 @@ def test_a_table_without_an_outcome_asks_for_a_sample_sheet(visit, table):
     app = upload(visit("Data"), table.drop(columns=["status", "site", "age"]))
     assert "Add a sample sheet" in app.error[0].value
     upload(app, table[["sample", "site"]], "Sample sheet, if the outcome is in a separate file")
+    answer(app, "cause")
     assert prepared(app).outcome.name == "site"

@@ -133,7 +133,7 @@ def _duplicates(scores: np.ndarray, variances: np.ndarray, samples: pd.Index) ->
         ratio = min(DUPLICATE_RATIO, (0.01 / len(scores)) ** (1 / dimensions))
         limit = max(ratio**2 * np.median(squares.min(axis=1)), 1e-9)
         close = np.triu(squares <= limit)
-        pairs = [(close[:, row].argmax(), row) for row in np.flatnonzero(close.any(axis=0))]
+        pairs = [(close[:, row].argmax(), row) for row in np.flatnonzero(close.any(axis=0)).tolist()]
     return [(str(samples[first]), str(samples[second])) for first, second in pairs]
 
 
