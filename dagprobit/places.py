@@ -22,7 +22,6 @@ CONTROLS = {
     "probe_map": "Table of probes and gene symbols",
     "duplicates": "Several rows for one gene",
     "missing": "Missing values",
-    "reference": "Reference genes",
     "include": "Genes to keep in the network",
     "leave_out": "Samples left out",
     "covariates": "Adjust for",

@@ -25,7 +25,7 @@ class RuleOptions:
         bool, option(KNOWN, "Pass over rules about genes that are not in the run.", None, "--skip-unknown-rules")
     ] = False
 
-    def keywords(self, names: Sequence[str]) -> dict[str, Any]:
+    def keywords(self, names: Sequence[str], outcome_is: str) -> dict[str, Any]:
         """The keyword arguments of `fit`. `names` are the genes and then the outcome."""
         typed = {"required": self.require, "forbidden": self.forbid, "tiers": self.tier}
         if not (any(typed.values()) or self.rule_files):
@@ -38,6 +38,6 @@ class RuleOptions:
         ]
         parts += [read_rules(file, names, kind=self.rules_are, skip_unknown=skip) for file in self.rule_files or ()]
         rules = sum(parts, KnownBiology())
-        rules.check(names)
+        rules.check(names, outcome_is)
         console.bullets([f"Known biology: {rules.summary}.", *rules.notes])
         return rules.keywords()

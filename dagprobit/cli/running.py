@@ -33,7 +33,7 @@ def run(
     results.check_choices(list(genes.columns), threshold, curves)
     check_folder(out)
     _describe(data, study, is_search)
-    keywords |= rules.keywords([*genes.columns, str(study["outcome"].name)])
+    keywords |= rules.keywords([*genes.columns, str(study["outcome"].name)], study["outcome_is"])
     with progress_bar() as progress:
         posterior = fitting.fit(**study, **keywords, progress=progress)
     results.deliver(posterior, out, threshold, curves)

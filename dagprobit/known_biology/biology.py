@@ -41,9 +41,9 @@ class KnownBiology:
     def keywords(self) -> dict[str, Any]:
         return {"forbidden": self.forbidden, "required": self.required, "tiers": self.tiers}
 
-    def check(self, names: Sequence[str]) -> None:
+    def check(self, names: Sequence[str], outcome_is: str = "effect") -> None:
         """Refuse contradictions, as `fit` would. `names` are the genes and then the outcome."""
-        build_rules(names, self.forbidden, self.required, self.tiers)
+        build_rules(names, self.forbidden, self.required, self.tiers, outcome_is)
 
     @property
     def summary(self) -> str:

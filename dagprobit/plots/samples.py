@@ -114,7 +114,7 @@ def principal_components(
     return style.finish(
         figure,
         f"The samples, by {style.shorten(groups.name)}",
-        "Samples with similar expression lie close together. Look for a lone sample, or for colours that part by batch.",
+        "Samples with similar expression lie close together. Look for a lone sample, or a split by batch.",
         height=340,
     )
 

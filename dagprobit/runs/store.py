@@ -212,9 +212,7 @@ def adopt(file: IO[bytes], name: str, owner: str = "") -> StoredRun:
 
 
 @contextmanager
-def _new_run(
-    study: Study, name: str, options: Mapping[str, Any], owner: str, is_search: bool
-) -> Iterator[StoredRun]:
+def _new_run(study: Study, name: str, options: Mapping[str, Any], owner: str, is_search: bool) -> Iterator[StoredRun]:
     """The record is written last: without it, a folder is no run."""
     import numpy as np
 

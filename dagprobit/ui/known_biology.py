@@ -13,7 +13,7 @@ MOST_EDITABLE = 300  # edges of an earlier run; more are kept or dropped as a wh
 FILE_KINDS = {None: "As the file says", "required": "Required", "forbidden": "Forbidden"}
 
 
-def editor(names: list[str], earlier: Mapping[str, Any], key: str) -> dict[str, Any] | None:
+def editor(names: list[str], earlier: Mapping[str, Any], key: str, outcome_is: str = "effect") -> dict[str, Any] | None:
     """The rules as arguments of `fit`, or None while they have a fault. `names` are the genes and then the outcome."""
     given: dict[str, Any] = {kind: tuple(map(tuple, earlier.get(kind) or ())) for kind in KnownBiology().keywords()}
     before = KnownBiology(**given)
@@ -21,6 +21,7 @@ def editor(names: list[str], earlier: Mapping[str, Any], key: str) -> dict[str, 
     try:
         with panel:
             rules = _rules(names, before, key)
+        rules.check(names, outcome_is)
     except InputError as error:
         st.error(f"Known biology: {escape(error)}", icon=":material/error:")
         return None
@@ -32,7 +33,7 @@ def editor(names: list[str], earlier: Mapping[str, Any], key: str) -> dict[str, 
 def _rules(names: list[str], before: KnownBiology, key: str) -> KnownBiology:
     st.caption(
         "Expression data often cannot tell which of two linked genes acts on the other. Add what you are sure of: "
-        f"the run takes it as certain. An edge may end in the outcome, {escape(names[-1])}."
+        f"the run takes it as certain. An edge may involve the outcome, {escape(names[-1])}."
     )
     kept = KnownBiology()
     if len(before.required) + len(before.forbidden) > MOST_EDITABLE:
@@ -50,9 +51,7 @@ def _rules(names: list[str], before: KnownBiology, key: str) -> KnownBiology:
     skip = right.checkbox("Skip rules about other genes", help="For a list from a database.", key=f"rules-skip-{key}")
     parts = [parse_rules(text, names, kind=way, skip_unknown=skip) for way, text in typed.items()]
     parts += [read_rules(file, names, kind=kind, skip_unknown=skip)] if file else []
-    rules = sum(parts, kept)
-    rules.check(names)
-    return rules
+    return sum(parts, kept)
 
 
 def _text_boxes(names: list[str], before: KnownBiology, key: str) -> dict[str, str]:

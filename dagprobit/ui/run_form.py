@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -15,34 +15,41 @@ from dagprobit.ui import known_biology, starting
 from dagprobit.ui.preparing import Prepared
 
 
+class _Subject(NamedTuple):
+    """What the form must know of the data."""
+
+    names: list[str]  # the genes, then the outcome
+    samples: int
+    outcome_is: str
+    is_search: bool
+
+
 def show_prepared(prepared: Prepared) -> None:
     study = prepared.study
-    form = _form(study.names, len(study.genes), prepared.run_name, prepared.options, prepared.is_search, prepared.key)
-    if form:
+    subject = _Subject(study.names, len(study.genes), study.outcome_is, prepared.is_search)
+    if form := _form(subject, prepared.run_name, prepared.options, prepared.key):
         starting.start(study.arguments(), *form, prepared.is_search, prepared.key)
 
 
 def show_again(run: StoredRun) -> None:
     """The form for another run on this one's data, which is loaded only for the start."""
     labels = run.labels()
-    names, samples = [*labels["genes"], labels["outcome"]], len(labels["samples"])
-    if form := _form(names, samples, run.record().name, run.options(), run.is_search, run.id):
+    outcome_is = labels.get("study", {}).get("outcome_is", "effect")
+    subject = _Subject([*labels["genes"], labels["outcome"]], len(labels["samples"]), outcome_is, run.is_search)
+    if form := _form(subject, run.record().name, run.options(), run.id):
         starting.start(run.study().arguments(), *form, run.is_search)
 
 
-def _form(
-    names: list[str], samples: int, name: str, earlier: Mapping[str, Any], is_search: bool, key: str
-) -> tuple[str, dict[str, Any]] | None:
+def _form(subject: _Subject, name: str, earlier: Mapping[str, Any], key: str) -> tuple[str, dict[str, Any]] | None:
     """The new run's name and options, once its button is clicked.
 
-    `names` are the genes and then the outcome, `earlier` the options to start from, and `key` tells this form's
-    widgets from another's.
+    `earlier` are the options to start from, and `key` tells this form's widgets from another's.
     """
     name = st.text_input("Name of the run", starting.unused_name(name), max_chars=LONGEST_NAME, key=f"name-{key}")
-    rules = known_biology.editor(names, earlier, key)
+    rules = known_biology.editor(subject.names, earlier, key, subject.outcome_is)
     options = dict(earlier) | (rules or {})  # what no widget sets is carried over
     with st.expander("Advanced", icon=":material/tune:"):
-        options |= _advanced(samples, len(names) - 1, earlier, key)
+        options |= _advanced(subject.samples, len(subject.names) - 1, earlier, key)
     if st.button("Start the run", type="primary", icon=":material/play_arrow:", disabled=not rules) and rules:
         return name, {option: value for option, value in options.items() if value is not None}
     return None

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 def start_endless_run(app, name="Endless"):
     app.open("Data")
     app.click("Load the example")
-    app.click("Next: run")
+    app.click("change settings first")
     app.fill("Name of the run", name)
     app.main.get_by_text("Advanced").click()
     app.fill("Precision", "0.000001")

@@ -15,8 +15,9 @@ def visit(monkeypatch):
     """Opens a page without a browser, as the user of a dashboard on their own computer."""
     monkeypatch.setattr(visitor, "is_shared", lambda: False)
 
-    def open_page(page, run=None):
+    def open_page(page, run=None, **query):
         app = AppTest.from_file(str(navigation.script("Home")), default_timeout=240)
+        app.query_params.update(query)
         if run:
             app.query_params["run"] = run.id
         if page != "Home":

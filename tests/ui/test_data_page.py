@@ -68,7 +68,7 @@ def test_a_numeric_outcome_is_cut(visit, table):
 
 
 def test_genes_are_listed_ranked_transformed_and_renamed(visit, table):
-    app = upload(visit("Data"), table)
+    app = upload(visit("Data"), table.drop(columns="site"))
     labelled(app.radio, "Which genes?").set_value("A list that I paste").run()
     app.text_area[0].set_value("tp53; ESR2").run()
     assert "did you mean" in app.error[0].value
@@ -87,7 +87,7 @@ def test_genes_are_listed_ranked_transformed_and_renamed(visit, table):
 
 
 def test_a_guess_is_overridden_and_the_change_undone(visit, table):
-    app = upload(visit("Data"), table)
+    app = upload(visit("Data"), table.drop(columns="site"))
     assert "age" not in prepared(app).genes
     labelled(app.multiselect, "Numeric columns that are not expression").set_value(["MYC"]).run()
     assert "age" in prepared(app).genes
@@ -100,13 +100,13 @@ def test_a_guess_is_overridden_and_the_change_undone(visit, table):
 
 
 def test_another_worksheet_drops_the_changes_made_for_the_first(visit, table):
-    workbook, app = io.BytesIO(), visit("Data")
+    workbook, app, table = io.BytesIO(), visit("Data"), table.drop(columns="site")
     with pd.ExcelWriter(workbook) as writer:
         table.to_excel(writer, sheet_name="one", index=False)
         table.drop(columns=["MYC", "EGFR"]).to_excel(writer, sheet_name="two", index=False)
     labelled(app.file_uploader, "Expression data").upload("book.xlsx", workbook.getvalue()).run()
     labelled(app.multiselect, "Numeric columns that are not expression").select("MYC").run()
-    labelled(app.selectbox, "Worksheet").select("two").run()
+    labelled(app.selectbox, "Worksheet or R object").select("two").run()
     assert list(prepared(app).genes) == ["TP53", "ESR1", "IL8", "KRT5"]
 
 
@@ -116,3 +116,49 @@ def test_a_table_without_an_outcome_asks_for_a_sample_sheet(visit, table):
     upload(app, table[["sample", "site"]], "Sample sheet, if the outcome is in a separate file")
     answer(app, "cause")
     assert prepared(app).outcome.name == "site"
+
+
+def test_the_question_is_asked_unless_the_column_makes_it_plain(visit, table):
+    app = upload(visit("Data"), table.drop(columns="status"))
+    assert app.session_state["prepared"] is None
+    assert "One question is open" in app.info[0].value
+    answer(app, "cause")
+    assert not prepared(app).study.has_risk
+    upload(app, table.drop(columns="site").assign(status=["tumour", "normal"] * 30))
+    assert not prepared(app).study.has_risk
+
+
+def test_the_example_offers_its_follow_up_and_one_click_adjusts_for_receptor_status(visit):
+    app = visit("Data")
+    labelled(app.button, "No file at hand? Load the example's").click().run()
+    assert prepared(app).study.within == "within 5 years"
+    labelled(app.button, "Adjust for er").click().run()
+    labelled(app.number_input, "Risk within").set_value(1000).run()
+    assert (list(prepared(app).study.covariates), prepared(app).study.horizon) == (["er"], 1000)
+    assert not any(button.label.startswith("Adjust") for button in app.button)
+
+    labelled(app.selectbox, "Outcome column").select("grade").run()
+    labelled(app.multiselect, "Event").set_value(["poorly differentiated"]).run()
+    answer(app, "effect")
+    assert prepared(app).study.measure.cat.categories[0] == "well differentiated"
+
+
+def test_one_click_leaves_out_an_outlier_and_the_choices_outlast_a_refresh(visit, table):
+    table.loc[7, "TP53":] += 9
+    app = upload(visit("Data"), table)
+    labelled(app.selectbox, "Outcome column").select("status").run()
+    labelled(app.button, "Leave out s7").click().run()
+    assert prepared(app).record["prepare"]["leave_out"] == ["s7"]
+
+    refreshed = visit("Data", data=app.query_params["data"])
+    assert prepared(refreshed).record == prepared(app).record
+    labelled(refreshed.button, "Remove").click().run()
+    assert visit("Data", data=app.query_params["data"]).session_state["prepared"] is None
+
+
+def test_a_column_of_targets_shows_its_match(visit, table):
+    app = upload(visit("Data"), table.assign(knockdown=["siTP53", "NT", "control", "MYC_KO"] * 15))
+    labelled(app.selectbox, "Outcome column").select("status").run()
+    match = next(frame.value for frame in app.dataframe if "Label" in frame.value).set_index("Label")
+    assert match["Gene that was set"][["siTP53", "NT"]].tolist() == ["TP53", "None: a control"]
+    assert prepared(app).study.is_set.sum() == 30

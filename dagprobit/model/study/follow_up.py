@@ -48,6 +48,8 @@ def checked_unit(unit: Any, time: pd.Series) -> str | None:
 
 
 def duration(time: float, unit: str | None) -> str:
+    if unit == "days" and time > 0 and time % PER_YEAR["days"] == 0:
+        time, unit = time / PER_YEAR["days"], "years"
     number = f"{time:,.0f}" if time >= 1000 else f"{time:.4g}"
     return f"{number} {(unit or 'time units').removesuffix('s' if time == 1 else '')}"
 
