@@ -40,7 +40,8 @@ MISSING_NUMBER = (
 
 # Ways to write that nobody knows. NR is not among them, since it also stands for non-responder.
 _UNKNOWN = re.compile(
-    r"(-?\d+ ?[:=] ?)?(unk(n|nown|own|now)?|unkn?won|missing( data)?|no (data|information|info|record|follow ?up)|pending|tbd|\?+"
+    r"(-?\d+ ?[:=] ?)?(unk(n|nown|own|now)?|unkn?won|missing( data)?|no (data|information|info|record|follow ?up)"
+    r"|pending|tbd|\?+"
     r"|indeterminate|undetermined|equivocal|inconclusive|uncertain|un(specified|available|reported|clear|classified)"
     r"|(in|un|non ?)(evaluable|assessable)|lost to follow ?up|(do not|don'?t) know|cannot be (assessed|determined)"
     r"|not ?(known|reported|available|applicable|evaluable|evaluated|assessable|assessed|determined|done|performed"
