@@ -12,7 +12,7 @@ from dagprobit.errors import InputError, named
 from dagprobit.model.rules import Edge
 from dagprobit.model.study import STUDY_KEYWORDS, Study, check_sampler, checked_study
 from dagprobit.posterior import Posterior
-from dagprobit.sampling.driver import Driver, Progress
+from dagprobit.sampling.driver import Driver, Progress, Result
 from dagprobit.sampling.run import Run
 from dagprobit.sampling.settings import SETTINGS, Settings, checked_settings
 
@@ -133,11 +133,6 @@ def sample(
     graph_only: bool = False,
 ) -> Posterior:
     """Start a run, or continue an earlier one. With `graph_only`, the outcome's equation is left to the caller."""
-    if threads is not None and (not isinstance(threads, int) or threads < 1):
-        raise InputError(f"{named('threads')} must be a whole number of 1 or more, not {threads!r}.")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function of one argument, not {progress!r}.")
-
     check_sampler(study, settings.sampler)
 
     def start() -> Run:
@@ -147,6 +142,21 @@ def sample(
         total_seconds = seconds + (earlier.seconds if earlier else 0)
         return Posterior(study, settings, run.checkpoint(), total_seconds, reason, run.diagnostics)
 
+    return drive(start, finish, progress, settings.precision, threads)
+
+
+def drive(
+    start: Callable[[], Run],
+    finish: Callable[[Run, float, str], Result],
+    progress: Callable[[Progress[Result]], Any] | None,
+    precision: float,
+    threads: int | None,
+) -> Result:
+    """Take a run to its end. See `Driver`."""
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise InputError(f"{named('threads')} must be a whole number of 1 or more, not {threads!r}.")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of one argument, not {progress!r}.")
     # The chains use the cores. BLAS threads would only spin beside them, and their number could change the rounding.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"):
-        return Driver(start, finish, progress, settings.precision).drive(threads)
+        return Driver(start, finish, progress, precision).drive(threads)

@@ -22,7 +22,7 @@ class OutcomeModel(NamedTuple):
     order: Ordering
     scatter: np.ndarray
     g: float
-    edge_log_odds: float
+    edge_log_odds: np.ndarray  # per column
     free: np.ndarray  # per gene: whether a move may make it a parent, or remove it
 
 
@@ -34,14 +34,22 @@ def outcome_model(levels: np.ndarray, order: Ordering, prior: Prior, rules: Rule
     centre = levels.mean(axis=0) if centred else np.zeros(levels.shape[1])
     columns = np.ascontiguousarray((levels - centre).T)
     scatter, free = scatter_matrix(columns, prior.g), rules.free[:-1, -1].copy()
-    return OutcomeModel(columns, centre, order, scatter, prior.g, prior.edge_log_odds, free)
+    return OutcomeModel(columns, centre, order, scatter, prior.g, np.full(len(columns), prior.edge_log_odds), free)
 
 
 @kernel
-def log_slope_prior(model: OutcomeModel, slopes: np.ndarray, k: int) -> float:
+def _log_edge_prior(model: OutcomeModel, parents: np.ndarray, k: int) -> float:
+    """With the √g that each coefficient's density has."""
+    total = 0.5 * k * math.log(model.g)
+    for j in range(k):
+        total += model.edge_log_odds[parents[j]]
+    return total
+
+
+@kernel
+def log_slope_prior(model: OutcomeModel, parents: np.ndarray, slopes: np.ndarray, k: int) -> float:
     """The log prior of k edges into the outcome, with their coefficients."""
-    per_edge = model.edge_log_odds + 0.5 * math.log(model.g) - LOG_ROOT_TWO_PI
-    return k * per_edge - 0.5 * model.g * dot(slopes, slopes, k)
+    return _log_edge_prior(model, parents, k) - k * LOG_ROOT_TWO_PI - 0.5 * model.g * dot(slopes, slopes, k)
 
 
 @kernel
@@ -65,7 +73,7 @@ def latent_score(
     for j in range(k):
         fitted[j] = products[parents[j]]
     solve_lower(factor, k, fitted)
-    return k * (model.edge_log_odds + 0.5 * math.log(model.g)) - half_log_determinant + 0.5 * dot(fitted, fitted, k)
+    return _log_edge_prior(model, parents, k) - half_log_determinant + 0.5 * dot(fitted, fitted, k)
 
 
 @kernel

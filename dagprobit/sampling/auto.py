@@ -108,7 +108,7 @@ def _block_moves(
         len(chain.order),
     )
     for gene in range(p):
-        if not halt[0]:
+        if not (halt[0] or plan.tables_given):
             draw_candidates(graph, tables, workspace.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
             fill_table(model, graph, tables, workspace.table_room, gene)
     for sizes in plan.block_sizes:
@@ -155,7 +155,8 @@ def sweep_graph(
         if page_is_full(chain, draws):
             return sweep
         redraw_whole(chain.graph, whole, workspace.block_room, plan.whole_tries, rng)
-        _edge_moves(genes, plan, chain.graph, halt, rng)
+        if not plan.tables_given:
+            _edge_moves(genes, plan, chain.graph, halt, rng)
         _block_moves(genes, plan, chain, workspace, halt, rng)
         if (sweep + 1) % thin == 0:
             record_graph(genes, chain, draws, rng)

@@ -39,6 +39,7 @@ class Plan(NamedTuple):
     coupled_share: np.ndarray  # per size, of the blocks that are coupled ones and not grown
     block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
     whole_tries: int
+    tables_given: bool = False  # the caller fills the tables with a score of its own, so only they may decide a move
 
 
 class OutcomePlan(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 
 from dagprobit.model.draws import Draws, join
 from dagprobit.model.ordered import ordering
-from dagprobit.model.probit import outcome_model
+from dagprobit.model.probit import OutcomeModel, outcome_model
 from dagprobit.model.rules import Rules, build_rules
-from dagprobit.model.scores import gene_model
+from dagprobit.model.scores import GeneModel, gene_model
 from dagprobit.model.study import Study
 from dagprobit.sampling.auto import AutoSampler
 from dagprobit.sampling.chain import Sampler, Start, dispersed_start
@@ -114,6 +114,13 @@ def run_rules(study: Study, settings: Settings, graph_only: bool = False) -> Rul
     return rules
 
 
+def dispersed_starts(genes: GeneModel, outcome: OutcomeModel | None, rules: Rules, settings: Settings) -> list[Start]:
+    """The first chain starts from the empty graph, as in the paper. So do all under a cap, which others may break."""
+    rngs = np.random.default_rng(settings.seed).spawn(settings.chains)
+    densities = [0 if settings.max_edges is not None else chain % 4 for chain in range(settings.chains)]
+    return [dispersed_start(genes, outcome, rules, *own) for own in zip(rngs, densities, strict=True)]
+
+
 def _build_sampler(study: Study, settings: Settings, checkpoint: Checkpoint | None, graph_only: bool) -> Sampler:
     rules, design, levels = run_rules(study, settings, graph_only), study.design.to_numpy(), study.graph_levels
     is_set = np.pad(study.is_set, ((0, 0), (0, 0 if study.has_risk else 1)))
@@ -121,13 +128,7 @@ def _build_sampler(study: Study, settings: Settings, checkpoint: Checkpoint | No
     is_auto = settings.sampler == "auto"
     if study.has_risk and not graph_only:
         outcome = outcome_model(np.hstack([levels, design]), ordering(study), settings.prior, rules, centred=is_auto)
-    if checkpoint:
-        starts = checkpoint.positions
-    else:
-        # The first chain starts from the empty graph, as in the paper. So do all under a cap, which others may break.
-        rngs = np.random.default_rng(settings.seed).spawn(settings.chains)
-        densities = [0 if settings.max_edges is not None else chain % 4 for chain in range(settings.chains)]
-        starts = [dispersed_start(genes, outcome, rules, *own) for own in zip(rngs, densities, strict=True)]
+    starts = checkpoint.positions if checkpoint else dispersed_starts(genes, outcome, rules, settings)
     if is_auto or outcome is None:
         return AutoSampler(genes, outcome, starts, checkpoint.memory if checkpoint else {})
     return PaperSampler(genes, outcome, starts, settings.max_edges)

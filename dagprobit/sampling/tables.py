@@ -93,10 +93,12 @@ def _slot(a: int, b: int, width: int) -> int:
 
 
 @kernel
-def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: np.ndarray, gene: int) -> int:
+def _condition_on_kept(
+    scatter: np.ndarray, g: float, graph: Graph, tables: Tables, minors: np.ndarray, gene: int
+) -> int:
     """Start `minors` with S over the candidates and the gene, given its other parents, and return their number."""
     family, factor, width = graph.family, graph.factor, tables.width[gene]
-    scatter, kept = model.scatter[model.group[gene]], 0
+    kept = 0
     for i in range(graph.degree[gene]):
         if not is_candidate(tables, gene, graph.parents[gene, i]):
             family[kept] = graph.parents[gene, i]
@@ -106,7 +108,7 @@ def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: n
     family[kept + width] = gene
     if kept:
         gather(scatter, family, kept + width + 1, factor)
-        cholesky(factor, kept + width + 1, model.g)
+        cholesky(factor, kept + width + 1, g)
     for a in range(width + 1):
         for b in range(a, width + 1):
             explained = dot(factor[row(kept + a) :], factor[row(kept + b) :], kept)
@@ -115,18 +117,19 @@ def _condition_on_kept(model: GeneModel, graph: Graph, tables: Tables, minors: n
 
 
 @kernel
-def fill_table(model: GeneModel, graph: Graph, tables: Tables, room: TableRoom, gene: int) -> None:
-    """Score all 2^width parent sets at a constant cost each, and sum them over subsets.
+def regress_on_subsets(scatter: np.ndarray, g: float, graph: Graph, tables: Tables, room: TableRoom, gene: int) -> int:
+    """Regress the gene on all 2^width parent sets at a constant cost each, and return the number of parents it keeps.
 
-    Step j doubles the sets: those with candidate j take the Schur complement of those without it.
+    Leaves r at `residual_slot`, the boosts times |S_PP|^−½ given the kept parents in `room.weight`, and their factor in
+    `graph.factor`. Step j doubles the sets: those with candidate j take the Schur complement of those without it.
     """
     minors, weight, reciprocal, width = room.minors, room.weight, room.reciprocal, tables.width[gene]
-    kept = _condition_on_kept(model, graph, tables, minors, gene)
+    kept = _condition_on_kept(scatter, g, graph, tables, minors, gene)
     weight[0] = 1.0
     for j in range(width):
         sets, pivots, boost = 1 << j, _slot(j, j, width), room.boost[j]
         for s in range(sets):
-            reciprocal[s] = 1 / max(minors[unsigned(pivots + s)], model.g)
+            reciprocal[s] = 1 / max(minors[unsigned(pivots + s)], g)
         for s in range(sets):
             weight[unsigned(sets + s)] = weight[s] * boost * math.sqrt(reciprocal[s])
         for a in range(j + 1, width + 1):
@@ -135,14 +138,35 @@ def fill_table(model: GeneModel, graph: Graph, tables: Tables, room: TableRoom, 
                 for s in range(sets):
                     explained = minors[unsigned(left + s)] * minors[unsigned(right + s)] * reciprocal[s]
                     minors[unsigned(old + sets + s)] = minors[unsigned(old + s)] - explained
-    residual, first = minors[_slot(width, width, width) :], first_entry(tables, gene)
-    mantissa, exponent = tables.mantissa[first:], tables.exponent[first:]
+    return kept
+
+
+@kernel
+def residual_slot(width: int) -> int:
+    """Where the sets' residual sums of squares begin in `minors`."""
+    return _slot(width, width, width)
+
+
+@kernel
+def fill_table(model: GeneModel, graph: Graph, tables: Tables, room: TableRoom, gene: int) -> None:
+    """Score all parent sets, and sum them over subsets."""
+    kept = regress_on_subsets(model.scatter[model.group[gene]], model.g, graph, tables, room, gene)
+    width = tables.width[gene]
+    residual = room.minors[residual_slot(width) :]
     constant, power = model.constant[model.group[gene]], model.power[model.group[gene]]
     for s in range(1 << width):
         residual[s] = wide.log2(max(residual[s], model.g))
     for s in range(1 << width):
         k = unsigned(kept + wide.bit_count(s))
         residual[s] = constant[k] * (1 / wide.LN_2) - power[k] * residual[s]
+    store_weights(tables, room, gene)
+
+
+@kernel
+def store_weights(tables: Tables, room: TableRoom, gene: int) -> None:
+    """Make the gene's table from `room.weight`, times two to the power of what stands at `residual_slot`."""
+    width, first, weight = tables.width[gene], first_entry(tables, gene), room.weight
+    residual, mantissa, exponent = room.minors[residual_slot(width) :], tables.mantissa[first:], tables.exponent[first:]
     for s in range(1 << width):
         m, e = wide.from_log2(residual[s])
         mantissa[s], exponent[s] = wide.normalised(m * weight[s], e)

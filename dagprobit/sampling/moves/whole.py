@@ -18,14 +18,14 @@ MAX_GENES = 20  # the tables then take 126 MB, and double with each further gene
 
 
 class Whole(NamedTuple):
-    """Without members if there are too many genes."""
+    """Without members if there are too many genes, or no edge is free."""
 
     tables: Tables
     block: Block
 
 
 def new_whole(model: GeneModel) -> Whole:
-    p, scatter = len(model.free) if len(model.free) <= MAX_GENES else 0, model.scatter[0]
+    p, scatter = len(model.free) if len(model.free) <= MAX_GENES and model.free.any() else 0, model.scatter[0]
     whole = Whole(new_tables(p, max(p - 1, 0)), new_block(p, max(p - 1, 0)))
     for gene in range(p):
         # The likeliest parents first, so that the entries in use lie close together.
@@ -36,15 +36,17 @@ def new_whole(model: GeneModel) -> Whole:
     return whole
 
 
-def prepare_whole(model: GeneModel, graph: Graph, whole: Whole) -> None:
+def prepare_whole(model: GeneModel, graph: Graph, whole: Whole, tables_given: bool = False) -> None:
     """Make the sums. `graph` is any graph with the required edges."""
     if p := len(whole.block.members):
-        _prepare(model, graph, whole, new_table_room(p - 1), new_block_room(p))
+        _prepare(model, graph, whole, new_table_room(p - 1), new_block_room(p), 0 if tables_given else p)
 
 
 @entry
-def _prepare(model: GeneModel, graph: Graph, whole: Whole, table_room: TableRoom, block_room: BlockRoom) -> None:
-    for gene in range(len(graph.degree)):
+def _prepare(
+    model: GeneModel, graph: Graph, whole: Whole, table_room: TableRoom, block_room: BlockRoom, unfilled: int
+) -> None:
+    for gene in range(unfilled):
         fill_table(model, graph, whole.tables, table_room, gene)
     sum_over_orders(graph, whole.tables, whole.block, block_room, len(graph.degree))
 

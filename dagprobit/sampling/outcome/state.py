@@ -90,7 +90,7 @@ def log_density(model: OutcomeModel, state: Regression, k: int, slopes: np.ndarr
     """The log posterior of `parents[:k]` with these parameters, the latent values integrated out."""
     predict(model, state.parents, k, slopes, state.predictor)
     log_likelihood = interval_log_likelihood(state.lower, state.upper, state.predictor, -threshold)
-    return log_likelihood + log_slope_prior(model, slopes, k)
+    return log_likelihood + log_slope_prior(model, state.parents, slopes, k)
 
 
 @kernel
