@@ -13,6 +13,7 @@ from .data import read as read
 from .errors import InputError as InputError
 from .fitting import fit as fit
 from .fitting import resume as resume
+from .groups import compare_groups as compare_groups
 from .known_biology import parse_rules as parse_rules
 from .known_biology import read_rules as read_rules
 from .posterior import Posterior as Posterior
