@@ -9,6 +9,7 @@ from dagprobit.ui import analyses, frame, tables, widgets
 view = frame.result_page("Network")
 top = st.container()
 
+relation = "What leads to" if view.posterior.study.has_risk else "What responds to"
 left, middle, right = st.columns(3, gap="large")
 threshold = left.slider(
     "Show links more probable than",
@@ -24,9 +25,9 @@ focus = middle.selectbox(
     "Focus on",
     [view.outcome, *view.genes],
     None,
-    lambda name: f"What leads to {name}" if name == view.outcome else name,
+    lambda name: f"{relation} {name}" if name == view.outcome else name,
     placeholder="All genes, or click one below",
-    help="One gene with its neighbours and its paths to the outcome, or all that is upstream of the outcome.",
+    help="One gene with its neighbours and its paths to or from the outcome, or all genes on such paths.",
     key=view.key("focus"),
     persist_state="session",
 )
@@ -42,4 +43,4 @@ widgets.chart(view.once(plots.edge_heatmap, most), "edge_probabilities")
 st.subheader("The links", anchor=False)
 tables.edges(view, focus)
 analyses.sections(view, "Network")
-widgets.caveat()
+widgets.caveat(view.posterior)

@@ -1,4 +1,4 @@
-"""How far each gene would move the risk."""
+"""How far each gene would move the risk; or, if the outcome came first, how far that moves each gene."""
 
 import streamlit as st
 
@@ -7,6 +7,11 @@ from dagprobit.posterior import sentences
 from dagprobit.ui import analyses, frame, tables, widgets
 
 view = frame.result_page("Effects")
+study = view.posterior.study
+if not study.has_risk:
+    analyses.sections(view, "Effects")
+    widgets.caveat(view.posterior)
+    st.stop()
 widgets.answer(view.once(sentences.effects_sentence))
 
 most = widgets.how_many(len(view.genes), 30, view.key("most-effects"))
@@ -20,10 +25,15 @@ st.subheader("One gene", anchor=False)
 gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session", width=320)
 widgets.answer(view.once(sentences.gene_sentence, gene))
 widgets.chart(view.once(plots.effect_curve, gene), "effect_curve")
+if study.time is not None:
+    widgets.chart(view.once(plots.gene_over_time, gene), "risk_over_time")
 analyses.show(view, analyses.answer(view, "explain", genes=[gene]).blocks)
 
 analyses.sections(view, "Effects")
 
 st.subheader("All genes", anchor=False)
 tables.effects(view)
-widgets.caveat()
+if study.covariates is not None:
+    with st.expander("The covariates"):
+        tables.covariates(view)
+widgets.caveat(view.posterior)

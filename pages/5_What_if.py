@@ -2,9 +2,13 @@
 
 import streamlit as st
 
-from dagprobit.ui import analyses, frame, what_if, widgets
+from dagprobit.ui import analyses, frame, navigation, what_if, widgets
 
 view = frame.result_page("What if")
+if not view.posterior.study.has_risk:
+    widgets.answer(f"In this run {view.outcome} came first, so setting a gene cannot change it.")
+    navigation.link("Effects", "See how the genes respond to it")
+    st.stop()
 top = st.container()
 with st.container(border=True):
     scenario = what_if.scenario_form(view)
@@ -20,4 +24,4 @@ analyses.show(view, blocks[1:])
 analyses.questions(view, "what_if", scenario if blocks else None)
 
 analyses.sections(view, "What if")
-widgets.caveat()
+widgets.caveat(view.posterior)

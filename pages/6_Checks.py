@@ -9,11 +9,11 @@ from dagprobit.ui import analyses, frame, run_state, tables, widgets
 from dagprobit.ui.text import bullets, escape
 
 view = frame.result_page("Checks", banner=False)
-diagnostics = view.posterior.diagnostics()
+diagnostics = view.shown.diagnostics()
 run_state.verdict(view)
 if frame.is_own(view.run):
     run_state.continue_button(view.run, view)
-if cautions := view.posterior.preparation.get("warnings"):
+if cautions := [*view.posterior.preparation.get("warnings", []), *view.posterior.notes]:
     st.warning(f"About the data:\n{bullets(cautions)}")
 
 st.subheader("Did the run go on long enough?", anchor=False)
@@ -47,4 +47,4 @@ with st.expander("R-hat and effective sample size of each quantity"):
     tables.mixing(view)
 
 analyses.sections(view, "Checks")
-widgets.caveat()
+widgets.caveat(view.posterior)

@@ -20,9 +20,10 @@ threshold = left.slider(
     0.05,
     help="For the network's figure, its files and the report.",
 )
-curves = right.multiselect(
-    "Add the curves of further genes", view.genes[1:], key=view.key("curves"), persist_state="session"
-)
+curves: list[str] = []
+if view.posterior.study.has_risk:
+    label = "Add the curves of further genes"
+    curves = right.multiselect(label, view.genes[1:], key=view.key("curves"), persist_state="session")
 
 extras = analyses.extras(view, curves)
 files = export.exports(view.posterior, threshold, curves, extras)
@@ -32,5 +33,5 @@ with top:
 downloads.groups(view, files)
 
 st.subheader("Methods paragraph", anchor=False)
-st.code(view.once(export.methods), language=None, wrap_lines=True)
-widgets.caveat()
+st.code(view.once(export.methods, threshold), language=None, wrap_lines=True)
+widgets.caveat(view.posterior)

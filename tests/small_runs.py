@@ -85,3 +85,50 @@ def responding() -> Posterior:
     genes["FIRST"] += 2 * outcome
     genes["SECOND"] -= 0.5 * genes["FIRST"]
     return dagprobit.fit(genes, outcome, outcome_is="cause", iterations=128, chains=4)
+
+
+def _latent_study(samples: int = 300) -> tuple[pd.DataFrame, np.ndarray, np.random.Generator]:
+    """A → B → the latent outcome, and C on its own."""
+    rng = np.random.default_rng(1)
+    a, b, c, noise = rng.standard_normal((4, samples))
+    return pd.DataFrame({"A": a, "B": a + b, "C": c}), 0.8 * (a + b) + noise, rng
+
+
+def follow_up_data(samples: int = 300) -> dict:
+    """Arguments of `fit`. Half of the samples relapse within 5 years, and many are lost before that is known."""
+    genes, latent, rng = _latent_study(samples)
+    onset, loss = 5 * np.exp(-latent), rng.uniform(0, 15, samples)
+    time, age = pd.Series(np.minimum(onset, loss), name="years"), pd.DataFrame({"age": rng.normal(60, 9, samples)})
+    outcome = pd.Series(onset <= loss, name="relapse").astype(int)
+    return {"genes": genes, "outcome": outcome, "time": time, "horizon": 5, "covariates": age}
+
+
+@cache
+def censored() -> Posterior:
+    return dagprobit.fit(**follow_up_data(), iterations=256, chains=4)
+
+
+@cache
+def graded() -> Posterior:
+    genes, latent, _ = _latent_study()
+    size = pd.Series(np.exp(latent), name="size")
+    return dagprobit.fit(genes, (size > 2).astype(int).rename("large"), measure=size, iterations=256, chains=4)
+
+
+@cache
+def treated() -> Posterior:
+    """The treatment raises A by 2, A lowers B, and C does not respond."""
+    a, b, c = np.random.default_rng(2).standard_normal((3, 200))
+    outcome = pd.Series([0, 1] * 100, name="treatment")
+    genes = pd.DataFrame({"A": a + 2 * outcome, "B": b - a - 2 * outcome, "C": c})
+    return dagprobit.fit(genes, outcome, outcome_is="cause", iterations=256, chains=4)
+
+
+@cache
+def knocked_out() -> Posterior:
+    """A → B → relapse, with A knocked out in 60 samples."""
+    a, b, c, noise = np.random.default_rng(3).standard_normal((4, 300))
+    targets = pd.Series(["A_KO"] * 60 + ["control"] * 240, name="knockout")
+    a[:60] = a[:60] / 4 - 2
+    genes, outcome = pd.DataFrame({"A": a, "B": a + b, "C": c}), pd.Series(a + b + noise > 0, name="relapse")
+    return dagprobit.fit(genes, outcome.astype(int), targets=targets, iterations=256, chains=4)

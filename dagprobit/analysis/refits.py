@@ -13,6 +13,7 @@ import pandas as pd
 from dagprobit.analysis.records import Record
 from dagprobit.errors import InputError
 from dagprobit.fitting import fit, resume
+from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 from dagprobit.sampling.convergence import LOOSEST_PRECISION, MIN_CHAINS, MIN_SWEEPS
 from dagprobit.sampling.driver import available_cores
@@ -34,7 +35,7 @@ class Refitted(Record):
 
     @property
     def share_done(self) -> float:
-        return len(self.refits) / self.planned
+        return len(self.refits) / self.planned if self.planned else 1.0
 
     @property
     def complete(self) -> bool:
@@ -50,8 +51,7 @@ class Refitted(Record):
 class Refit:
     """A fit that starts with `keywords["iterations"]` sweeps, and doubles them up to `most_sweeps` until it settles."""
 
-    genes: pd.DataFrame
-    outcome: pd.Series
+    study: Study
     keywords: dict[str, Any]
     most_sweeps: int
 
@@ -59,7 +59,7 @@ class Refit:
         def stopped(_: object = None) -> bool:
             return stop is not None and stop.is_set()
 
-        posterior = fit(self.genes, self.outcome, **self.keywords | changes, progress=stopped, threads=1)
+        posterior = fit(**self.study.arguments() | self.keywords | changes, progress=stopped, threads=1)
         while not stopped() and posterior.iterations < self.most_sweeps and not settled(posterior):
             sweeps = min(2 * posterior.iterations, self.most_sweeps)
             posterior = resume(posterior, iterations=sweeps, progress=stopped, threads=1)
@@ -86,11 +86,14 @@ def plan_refit(posterior: Posterior, number: int, rows: Any = slice(None), **cha
         "chains": max(settings.chains, MIN_CHAINS),
         "seed": settings.seed + 1 + number,
     }
-    return Refit(posterior.genes.iloc[rows], posterior.outcome.iloc[rows], keywords | changes, most)
+    return Refit(posterior.study.take(rows), keywords | changes, most)
 
 
-def balanced_folds(events: np.ndarray, folds: int, rng: np.random.Generator) -> np.ndarray:
-    """Each sample's fold, dealt so that all folds have the same share of events."""
+def balanced_folds(study: Study, folds: int, rng: np.random.Generator) -> np.ndarray:
+    """Each sample's fold, dealt so that all folds have the same share of events, and of each experiment."""
+    events = study.outcome.to_numpy()
+    if study.targets is not None:
+        events = events + 2 * np.unique(study.is_set, axis=0, return_inverse=True)[1].ravel()
     shuffled = rng.permutation(len(events))
     fold = np.empty(len(events), int)
     fold[shuffled[np.argsort(events[shuffled], kind="stable")]] = np.arange(len(events)) % folds

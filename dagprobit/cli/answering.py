@@ -20,6 +20,8 @@ from dagprobit.errors import InputError, named
 from dagprobit.executors import open_executor
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, sentences
+from dagprobit.posterior.claims import cautions
+from dagprobit.posterior.labels import labelled
 
 
 def answer(analysis: Analysis, given: Mapping[str, Any]) -> None:
@@ -32,6 +34,9 @@ def answer(analysis: Analysis, given: Mapping[str, Any]) -> None:
     values = {own.name: value for own in analysis.options if (value := _value(own, given, posterior)) is not None}
     has_folder = analysis.is_slow or out or run.is_dir() or run.name == export.RUN_FILE
     store = _store(posterior, run, out) if has_folder else None
+    console.say(" ".join([sentences.outcome_sentence(posterior), *sentences.trust_summary(posterior)]), "dim")
+    for caution in cautions(labelled(posterior)):
+        console.warn(caution)
     if warning := sentences.convergence_warning(posterior):
         console.warn(warning)
     if store and analysis.is_slow:
@@ -39,7 +44,7 @@ def answer(analysis: Analysis, given: Mapping[str, Any]) -> None:
     else:
         show(analysis.answer(posterior, **values).blocks)
         console.say()
-        console.say(sentences.CAVEAT, "dim")
+        console.say(sentences.caveat(posterior), "dim")
         usual = {own.name: own.default for own in analysis.options}
         question = analysis.kept(posterior, {name: value for name, value in values.items() if value != usual[name]})
         is_changed = bool(question or given.get("forget") or out)

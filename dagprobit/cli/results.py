@@ -12,6 +12,7 @@ from dagprobit.cli import console
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, load, sentences
+from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.labels import labelled
 from dagprobit.posterior.sentences import percent, points
 from dagprobit.symbols import find_gene
@@ -50,22 +51,40 @@ def tell(posterior: Posterior, threshold: float = 0.5) -> None:
     diagnostics = posterior.diagnostics()
     console.say(sentences.run_sentence(posterior))
     console.say(diagnostics.verdict, "bold green" if diagnostics.converged else "bold yellow")
+    console.say(sentences.outcome_sentence(posterior))
+    console.bullets(sentences.trust_summary(posterior))
     console.heading("Answer" if diagnostics.converged else "Provisional answer")
     console.say(sentences.effects_sentence(posterior))
     console.say(sentences.network_sentence(posterior, threshold))
+    if posterior.study.targets is not None:
+        console.say(sentences.experiments_sentence(posterior))
+    for caution in cautions(posterior):
+        console.warn(caution)
     console.say()
+    _print_largest(posterior)
+    console.say()
+    console.say(sentences.caveat(posterior), "dim")
+
+
+def _print_largest(posterior: Posterior) -> None:
+    if posterior.study.has_risk:
+        table, heading, number = (
+            posterior.effects().rename(columns={"risk_difference": "change"}),
+            "Risk, points",
+            points,
+        )
+    else:
+        table, heading, number = posterior.responses(), "Change", "{:+z.2f}".format
     rows = [
         (
             row.Index,
-            points(row.risk_difference),
-            f"{points(row.lower)} to {points(row.upper)}",
+            number(row.change),
+            f"{number(row.lower)} to {number(row.upper)}",
             *map(percent, (row.p_raises, row.p_lowers, row.p_direct)),
         )
-        for row in posterior.effects().head(GENES_PRINTED).itertuples()
+        for row in table.head(GENES_PRINTED).itertuples()
     ]
-    console.table(("Gene", "Risk, points", "95% interval", "Raises", "Lowers", "Direct"), rows, numeric=True)
-    console.say()
-    console.say(sentences.CAVEAT, "dim")
+    console.table(("Gene", heading, "95% interval", "Raises", "Lowers", "Direct"), rows, numeric=True)
 
 
 def deliver(

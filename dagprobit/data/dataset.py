@@ -13,7 +13,7 @@ from dagprobit.data.formats.tables import read_table
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.cycles import CT, DELTA_CT, EXPRESSION
 from dagprobit.data.parsing.source import Source, name_of
-from dagprobit.data.preparation import experiments, normalising, transforms
+from dagprobit.data.preparation import experiments, normalising, programmes, transforms
 from dagprobit.data.preparation import genes as naming
 from dagprobit.data.preparation.follow_up import FollowUp, follow_ups
 from dagprobit.data.preparation.outcome import (
@@ -143,7 +143,7 @@ class Dataset:
 
         `genes.attrs["dagprobit"]` records `source`, `samples_source`, `read` and `prepare` (the keyword arguments that
         repeat both calls, files by name), `steps`, `warnings`, `event`, `control`, `labels`, `log_base`,
-        `genes_in_file`, and `chosen_by`: "all", "variance" or "list".
+        `genes_in_file`, `chosen_by` ("all", "variance" or "list"), and the `programmes` of the genes left out.
         """
         _check_choice_of_genes(top, genes)
         names, renaming = self._names(symbols, probe_map)
@@ -229,6 +229,7 @@ class Dataset:
             "control": coding.control,
             "labels": Labels({name: self.labels[name] for name in table.columns if name in self.labels}),
             "log_base": 2 if logged else None,
+            **({} if top == WHOLE else programmes.summarise(work, table, eligible)),
             "genes_in_file": len(eligible),
             "chosen_by": "all" if top == WHOLE or len(chosen) >= len(eligible) else "variance" if top else "list",
         }

@@ -38,7 +38,7 @@ def analyses(
 
 
 def extras_of(answers: Iterable[Answered]) -> Extras:
-    """A section per analysis. The figures of its further answers are numbered, and their tables are joined."""
+    """A section per analysis. The files of its further answers are numbered, but a row of each makes one table."""
     tables: dict[str, pd.DataFrame] = {}
     figures: dict[str, FigureMaker] = {}
     sections, script = [], []
@@ -47,15 +47,17 @@ def extras_of(answers: Iterable[Answered]) -> Extras:
         shown: list[blocks.Block] = []
         for number, answer in enumerate(own):
             script += _script_lines(answer)
+            suffix = f"_{number}" if number else ""
             if number and isinstance(first := answer.blocks[0], str | blocks.Answer) and first in shown:
                 continue
             for block in _for_report(answer.blocks):
                 if isinstance(block, blocks.Data):
-                    earlier = [tables[block.name]] if block.name in tables else []
-                    tables[block.name] = pd.concat([*earlier, block.table]) if earlier else block.table
+                    is_row = number > 0 and len(block.table) == 1 and block.table.index.name is None
+                    name = block.name if is_row else block.name + suffix
+                    tables[name] = pd.concat([tables[name], block.table]) if name in tables else block.table
                 elif isinstance(block, blocks.Figure):
                     shown.append(once := blocks.Figure(block.name, cache(block.make)))
-                    figures |= {block.name + f"_{number}" * bool(number): once.make} if block.exported else {}
+                    figures |= {block.name + suffix: once.make} if block.exported else {}
                 else:
                     shown.append(block)
         parts: list[Block] = list(shown)

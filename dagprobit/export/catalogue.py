@@ -79,12 +79,18 @@ def figures(posterior: Posterior, threshold: float = 0.5, curves: Sequence[str] 
     makers: dict[str, FigureMaker] = {
         "edge_heatmap": partial(plots.edge_heatmap, posterior),
         "network": partial(plots.network_graph, posterior, threshold),
-        "effect_boxplots": partial(plots.effect_boxplots, posterior),
-        "risk_differences": partial(plots.risk_differences, posterior),
-        "effect_curve": lambda: plots.effect_curve(posterior, posterior.effects().index[0]),
         "traces": partial(plots.traces, posterior),
         "chain_agreement": partial(plots.chain_agreement, posterior),
     }
+    if not posterior.study.has_risk:
+        return makers
+    makers |= {
+        "effect_boxplots": partial(plots.effect_boxplots, posterior),
+        "risk_differences": partial(plots.risk_differences, posterior),
+        "effect_curve": lambda: plots.effect_curve(posterior, posterior.effects().index[0]),
+    }
+    if posterior.study.time is not None:
+        makers["risk_over_time"] = lambda: plots.gene_over_time(posterior, posterior.effects().index[0])
     for gene in dict.fromkeys(gene_meant(posterior, typed) for typed in curves):
         name = file_stem(f"effect_curve_{file_stem(gene)[:40]}")
         while name.casefold() in map(str.casefold, makers):

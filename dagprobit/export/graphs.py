@@ -18,14 +18,20 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 def _graph(posterior: Posterior, threshold: float) -> tuple[nx.DiGraph, str]:
     """The graph and its outcome, without the control characters that none of the formats can hold."""
     graph = linked_graph(posterior, threshold)
-    effects = posterior.effects()[["risk_difference", "p_raises", "p_lowers", "p_direct"]]
+    table, size = (
+        (posterior.effects(), "risk_difference") if posterior.study.has_risk else (posterior.responses(), "change")
+    )
+    effects = table[[size, "p_raises", "p_lowers", "p_direct"]]
     nx.set_node_attributes(graph, effects.to_dict("index"))
     names = make_unique(_CONTROL.sub(" ", name) for name in graph)
     return nx.relabel_nodes(graph, dict(zip(graph, names, strict=True))), names[-1]
 
 
 def graphml(posterior: Posterior, threshold: float = 0.5) -> bytes:
-    """Each edge has a `kind`: "raises", "lowers", "unsigned", or "open" if its direction means nothing."""
+    """Each edge has a `kind`: "raises", "lowers", "unsigned", or "open" if its direction means nothing.
+
+    Its `decided_by` is as in `Posterior.arrows`.
+    """
     graph, outcome = _graph(posterior, threshold)
     diagnostics = posterior.diagnostics()
     verdict = _CONTROL.sub(" ", diagnostics.verdict)
@@ -53,6 +59,7 @@ def dot(posterior: Posterior, threshold: float = 0.5) -> bytes:
         colour = KINDS[edge["kind"]][1]
         look = f'color="{colour}", penwidth={line_width(edge["probability"])}, probability={edge["probability"]:.4f}'
         look += ", dir=none" * (edge["kind"] == "open") + ", style=dotted" * bool(edge["assumed"])
+        look += ', arrowhead="normaldot"' * (edge["decided_by"] == "experiment")
         lines.append(f"{quoted(parent)} -> {quoted(child)} [{look}];")
     return _block("digraph network", lines)
 
@@ -65,8 +72,9 @@ def dagitty(posterior: Posterior, threshold: float = 0.5) -> bytes:
         # In dagitty a backslash escapes only a quote or a line break, so a last one is parted from the closing quote.
         return '"' + text.replace('"', '\\"') + "\\\n" * text.endswith("\\") + '"'
 
+    part = " [outcome]" if posterior.study.has_risk else " [exposure]"
     lines = [f"warning={quoted(warning)}"] if (warning := convergence_warning(posterior)) else []
-    lines += [quoted(name) + " [outcome]" * (name == outcome) for name in graph]
+    lines += [quoted(name) + part * (name == outcome) for name in graph]
     edges = [(quoted(a), "--" if kind == "open" else "->", quoted(b)) for a, b, kind in graph.edges(data="kind")]
     lines += [" ".join(edge) for edge in edges]
     return _block("pdag" if any(link == "--" for _, link, _ in edges) else "dag", lines)

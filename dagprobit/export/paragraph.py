@@ -4,8 +4,9 @@ from dagprobit import __version__
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.links import CLEAR_SHARE
-from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence
+from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence, trust_summary
 
 _TRANSFORMS = {
     "log2": "transformed to log2(value + 1)",
@@ -17,11 +18,11 @@ _TRANSFORMS = {
 def methods(posterior: Posterior, threshold: float = 0.5) -> str:
     """Plain text, with this run's numbers."""
     settings, (samples, genes) = posterior.settings, posterior.genes.shape
-    prepare = posterior.preparation.get("prepare", {})
-    chosen = ", chosen as the most variable," if "top" in prepare and genes > 1 else ""
+    prepare, events = posterior.preparation.get("prepare", {}), int(posterior.study.events.sum())
+    chosen = ", chosen as the most variable," if isinstance(prepare.get("top"), int) and genes > 1 else ""
     sentences = [
         f"The expression of {counted(genes, 'gene')}{chosen} in {counted(samples, 'sample')} and the binary outcome "
-        f"{event_label(posterior)} ({counted(int(posterior.outcome.sum()), 'event')}) were analysed with the Bayesian "
+        f"{event_label(posterior)} ({counted(events, 'event')}) were analysed with the Bayesian "
         "DAG-probit model (Castelletti and Consonni, Bayesian causal inference in probit graphical models), as "
         f"implemented in dagprobit {__version__}."
     ]
@@ -29,10 +30,9 @@ def methods(posterior: Posterior, threshold: float = 0.5) -> str:
     if any(scaling):
         sentences.append(f"Expression values were {' and '.join(filter(None, scaling))}.")
     sentences += [
-        "In the model, the genes and a latent variable form a linear Gaussian directed acyclic graph (DAG), and the "
-        "event occurs when the latent variable passes a threshold.",
-        f"Each edge had prior probability {settings.edge_prior:.3g}, the parameters had a DAG-Wishart prior with "
-        f"a = {settings.a:g} and g = {settings.g:.3g}, and the threshold had a flat prior.",
+        *_model(posterior),
+        f"Each edge had prior probability {settings.edge_prior:.3g}, and the parameters had a DAG-Wishart prior with "
+        f"a = {settings.a:g} and g = {settings.g:.3g}." + " Thresholds had a flat prior." * posterior.study.has_risk,
     ]
     if rules := _rules(posterior):
         sentences.append(f"The graphs were restricted beforehand by {rules}.")
@@ -44,12 +44,59 @@ def methods(posterior: Posterior, threshold: float = 0.5) -> str:
         f"The network shown keeps the edges with posterior probability above {threshold:g}; a link above that "
         f"probability is drawn without a direction unless one direction passes it and has over {CLEAR_SHARE:.0%} of "
         "the link's probability.",
-        "A gene's effect is the difference in the probability of the event between setting the gene to its 90th and "
-        "to its 10th percentile, averaged over the sampled graphs and given with a 95% equal-tailed credible interval.",
+    ]
+    return " ".join(sentences + _effects(posterior))
+
+
+def _model(posterior: Posterior) -> list[str]:
+    study = posterior.study
+    graph = "In the model, the genes and {} form a linear Gaussian directed acyclic graph (DAG)"
+    if not study.has_risk:
+        found = [f"{graph.format('the outcome')}, in which the outcome, having come first, has no parents."]
+    elif study.time is not None:
+        found = [
+            f"{graph.format('a latent variable')}, and the time to the event ({study.time.name}) is a decreasing "
+            "function of the latent variable, of unknown shape. Samples without the event were right-censored, which "
+            "was assumed to say nothing of their risk beyond their genes and covariates."
+        ]
+    else:
+        found = [
+            f"{graph.format('a latent variable')}, and the event occurs when the latent variable passes a threshold."
+        ]
+    if study.measure is not None:
+        found.append(
+            f"The fit used the whole of {study.measure.name}, from which the event was cut, as a monotone function of "
+            "the latent variable."
+        )
+    if study.covariates is not None:
+        found.append(f"All equations were adjusted for {listing(study.covariates.columns, 30)}.")
+    if study.targets is not None:
+        genes, samples = study.genes.columns[study.is_set.any(axis=0)], int(study.is_set.any(axis=1).sum())
+        found.append(
+            f"Experiments set {listing(genes)} in {counted(samples, 'sample')}; a gene's own equation was fitted only "
+            "to the samples in which it was not set."
+        )
+    return found
+
+
+def _effects(posterior: Posterior) -> list[str]:
+    study, interval = posterior.study, "and given with a 95% equal-tailed credible interval."
+    if not study.has_risk:
+        return [
+            "A gene's response is the change that the event brings about in it, averaged over the sampled graphs "
+            + interval,
+            "Reading these responses as causal assumes that there is no unmeasured confounding.",
+        ]
+    event, over = (
+        f"the event {study.within}".strip(),
+        "" if study.covariates is None else " and the samples' covariates",
+    )
+    return [
+        f"A gene's effect is the difference in the probability of {event} between setting the gene to its 90th and to "
+        f"its 10th percentile, averaged over the sampled graphs{over} {interval}",
         "Reading these effects as causal assumes that there is no unmeasured confounding and that the outcome does "
         "not affect expression.",
     ]
-    return " ".join(sentences)
 
 
 def _rules(posterior: Posterior) -> str:
@@ -84,6 +131,7 @@ def facts(posterior: Posterior) -> dict[str, str]:
         "Data": record.get("source"),
         "Sample sheet": record.get("samples_source"),
         "Outcome": outcome_sentence(posterior),
+        "Trust": " ".join([*trust_summary(posterior), *cautions(posterior)]),
         "Run": run_sentence(posterior),
         "Prior": f"edge probability {settings.edge_prior:.3g}, a = {settings.a:g}, g = {settings.g:.3g}",
         "Sampler": f"{settings.sampler}, seed {settings.seed}, precision {settings.precision:g}",

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from dagprobit import __version__, plots
-from dagprobit.analysis.blocks import Answer, Bullets
+from dagprobit.analysis.blocks import Answer, Bullets, Caution
 from dagprobit.data.names import counted
 from dagprobit.export.page import Block, Section, page
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior, sentences
+from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.labels import gene_meant, labelled
 from dagprobit.posterior.sentences import percent, points
 
@@ -20,11 +21,14 @@ MOST_CURVES = 3
 def report(posterior: Posterior, parts: Sequence[Section] | None = None) -> bytes:
     """One HTML file, by default of `sections(posterior)`."""
     (samples, genes), diagnostics = posterior.genes.shape, labelled(posterior).diagnostics()
+    subject = "causal effects" if posterior.study.has_risk else "responses"
     return page(
-        f"Genes and {posterior.outcome.name}: network and causal effects",
+        f"Genes and {posterior.outcome.name}: network and {subject}",
         f"{counted(genes, 'gene')}, {counted(samples, 'sample')}. Made with dagprobit {__version__}.",
         sections(posterior) if parts is None else parts,
-        "" if diagnostics.converged else diagnostics.verdict,
+        " ".join(
+            filter(None, [posterior.preparation.get("notice"), diagnostics.verdict * (not diagnostics.converged)])
+        ),
     )
 
 
@@ -36,14 +40,16 @@ def sections(
     curves = [gene_meant(posterior, gene) for gene in curves]
     summary: list[Block] = [
         Answer(sentences.effects_sentence(posterior)),
+        *map(Caution, cautions(posterior)),
         sentences.network_sentence(posterior, threshold),
         sentences.outcome_sentence(posterior),
-        sentences.CAVEAT,
+        Bullets(sentences.trust_summary(posterior)),
+        sentences.caveat(posterior),
     ]
     return [
         Section("Summary", summary),
         _network(posterior, threshold),
-        _effects(posterior, curves),
+        *([_effects(posterior, curves)] if posterior.study.has_risk else []),
         *more,
         _checks(posterior),
         Section("Methods", [methods(posterior, threshold)]),
@@ -82,10 +88,12 @@ def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
     ]
     for gene in dict.fromkeys([effects.index[0], *likely[:MOST_CURVES], *curves]):
         blocks += [sentences.gene_sentence(posterior, gene), plots.effect_curve(posterior, gene)]
+    if posterior.study.time is not None:
+        blocks.append(plots.gene_over_time(posterior, effects.index[0]))
     shown = effects.head(MOST_ROWS)
     table = pd.DataFrame(
         {
-            "Change in risk, points": shown["risk_difference"].map(points),
+            f"Change in risk {posterior.study.within}".strip() + ", points": shown["risk_difference"].map(points),
             "95% interval": shown["lower"].map(points) + " to " + shown["upper"].map(points),
             "Raises the risk": shown["p_raises"].map(percent),
             "Lowers it": shown["p_lowers"].map(percent),
@@ -121,8 +129,12 @@ def _checks(posterior: Posterior) -> Section:
 
 
 def _data(posterior: Posterior) -> Section:
-    blocks: list[Block] = [Bullets([f"{label}: {text}" for label, text in facts(posterior).items()])]
+    blocks: list[Block] = [
+        Bullets([f"{label}: {text}" for label, text in facts(posterior).items() if label != "Trust"])
+    ]
     for key, lead in (("steps", "The data were prepared in these steps."), ("warnings", "Preparing them warned:")):
         if items := posterior.preparation.get(key):
             blocks += [lead, Bullets(items)]
+    if posterior.notes:
+        blocks += ["These rules were applied to the study:", Bullets(posterior.notes)]
     return Section("Data and settings", blocks)

@@ -14,17 +14,26 @@ import xlsxwriter
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.labels import with_labels
-from dagprobit.posterior.sentences import CAVEAT, convergence_warning
+from dagprobit.posterior.sentences import caveat, convergence_warning
 
 LEAST_PROBABILITY = 0.01  # of an edge in the list of edges; the matrix has them all
 MOST_CELLS = 100_000  # of a matrix in the workbook, which takes about a second to write so many
-MEANINGS = {
+EFFECTS = {
     "risk_difference": "The risk with the gene set to high_level, less the risk with it set to low_level",
     "lower, upper": "The 95% credible interval of risk_difference",
     "p_raises, p_lowers, p_none": "The probability that more of the gene raises the risk, lowers it, or does nothing",
     "p_direct": "The probability that the gene acts on the outcome directly",
     "low_level, high_level": "The gene's 10th and 90th percentiles, or its extremes if those are equal",
     "risk_low, risk_high": "The risk at those two levels",
+}
+RESPONSES = {
+    "change": "What the event does to the gene over all paths, in the units of the data",
+    "lower, upper": "The 95% credible interval of change",
+    "direct_change, observed_change": "The direct part of change, and the plain difference of events and controls",
+    "p_raises, p_lowers, p_none": "The probability that the event raises the gene, lowers it, or does nothing",
+    "p_direct, p_indirect": "The probability that the gene responds directly, and that it does only through others",
+}
+MEANINGS = {
     "probability, reverse, either": "The probability of the edge parent → child, of the opposite edge, and of a link",
     "error": "The Monte Carlo standard error of probability",
     "weight": "The mean coefficient where the edge is present, in the units of the data",
@@ -37,8 +46,11 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 def tables(posterior: Posterior) -> dict[str, pd.DataFrame]:
     """By file name. The index of each is its first column; a matrix is a table whose columns have a name."""
-    return {
-        "effects": posterior.effects(),
+    study = posterior.study
+    own = {"effects": posterior.effects()} if study.has_risk else {"responses": posterior.responses()}
+    if study.has_risk and study.covariates is not None:
+        own["covariate_effects"] = posterior.covariate_effects()
+    return own | {
         "edges": posterior.edges(above=LEAST_PROBABILITY).set_index("parent"),
         "edge_probabilities": posterior.edge_probabilities(),
         "convergence": posterior.diagnostics().table.set_index("quantity"),
@@ -103,7 +115,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], posterior: Posterior) -> bytes:
         sheet = book.add_worksheet("about")
         sheet.set_column(0, 0, 30)
         sheet.set_column(1, 1, 110)
-        about |= {"Methods": methods(posterior), "Assumptions": CAVEAT, **MEANINGS}
+        about |= {"Methods": methods(posterior), "Assumptions": caveat(posterior)}
+        about |= (EFFECTS if posterior.study.has_risk else RESPONSES) | MEANINGS
         for row, (key, text) in enumerate(about.items()):
             sheet.write_string(row, 0, key, looks["key"])
             sheet.write_string(row, 1, text, looks["prose"])

@@ -8,6 +8,8 @@
     effect_boxplots(posterior, most=30)                 the paper's boxplots
     risk_differences(posterior, most=30)                ranked, with intervals; `customdata` is the gene
     effect_curve(posterior, gene)                       with its band and the observed levels
+    risk_over_time(posterior, {"name": levels})         with follow-up: a curve for each intervention
+    gene_over_time(posterior, gene)                     the same for a gene at its low and its high level
     traces(posterior)                                   log posterior, edges and threshold of each chain
     chain_agreement(posterior)                          edge probabilities, chain against chain
     live_trace(progress.trace)                          chains × points, an array or nested lists; may be empty
@@ -17,8 +19,9 @@
     gene_distributions(genes, outcome, event="1", control="0", most=30)
     principal_components(components, explained, groups), sample_distributions(genes, groups)
 
-Each figure carries its title, its height, a line on what is hidden, and a warning if the run did not converge. Names
-are escaped. `describe(figure)` gives these texts, and a `caption` that says how to read the figure, as plain text.
+Each figure carries its title, its height, a line on what is hidden, and a warning if the run did not converge. Genes
+have their symbols, and names are escaped. `describe(figure)` gives these texts, and a `caption` that says how to
+read the figure, as plain text.
 
 The colours suit light and dark pages alike and the background is transparent, so `st.plotly_chart(figure)` follows
 Streamlit's theme by itself. Elsewhere `themed(figure, "dark")` sets the text and background. Plotly's own `config`
@@ -28,6 +31,7 @@ for all figures is `CONFIG`. A new figure starts from `style.new_figure` and end
 from dagprobit.plots.checks import chain_agreement, live_trace, traces
 from dagprobit.plots.comparison import compare_edges, compare_effects
 from dagprobit.plots.effects import effect_boxplots, effect_curve, risk_differences
+from dagprobit.plots.follow_up import gene_over_time, risk_over_time
 from dagprobit.plots.graph import network_graph
 from dagprobit.plots.heatmap import edge_heatmap
 from dagprobit.plots.samples import class_counts, gene_distributions, principal_components, sample_distributions
@@ -45,10 +49,12 @@ __all__ = [
     "effect_boxplots",
     "effect_curve",
     "gene_distributions",
+    "gene_over_time",
     "live_trace",
     "network_graph",
     "principal_components",
     "risk_differences",
+    "risk_over_time",
     "sample_distributions",
     "themed",
     "traces",

@@ -17,17 +17,23 @@ NEGLIGIBLE = 0.02  # edges below this probability everywhere are one blot at the
 
 
 def traces(posterior: Posterior) -> go.Figure:
-    """The log posterior, the number of edges and the threshold, along each chain."""
+    """The log posterior, the number of edges and any threshold, along each chain."""
     figure, chains = style.new_figure(), posterior.traces().groupby("chain")
-    for panel, (column, title) in enumerate(QUANTITIES.items()):
+    shown_quantities = list(QUANTITIES.items())[: 3 if posterior.study.has_risk else 2]
+    step = 1.05 / len(shown_quantities)
+    for panel, (column, title) in enumerate(shown_quantities):
         axis = f"y{panel + 1}" if panel else "y"
         for chain, draws in chains:
             shown = draws.iloc[:: -(-len(draws) // TRACE_POINTS)]
             line = _chain_line(chain - 1, shown["draw"].to_numpy(), shown[column].to_numpy())
             figure.add_scatter(**line, yaxis=axis, showlegend=panel == 0)
-        top = 1 - panel * 0.35
-        figure.layout[axis.replace("y", "yaxis")] = {"title": title, "domain": [max(0, top - 0.3), top], "anchor": "x"}
-    figure.update_layout(xaxis={"title": "Draw", "anchor": "y3", "showgrid": False})
+        top = 1 - panel * step
+        figure.layout[axis.replace("y", "yaxis")] = {
+            "title": title,
+            "domain": [max(0, top - step + 0.05), top],
+            "anchor": "x",
+        }
+    figure.update_layout(xaxis={"title": "Draw", "anchor": axis, "showgrid": False})
     return style.finish(
         figure,
         "The path of each chain",

@@ -24,10 +24,10 @@ def compare_edges(first: Posterior, second: Posterior, names: tuple[str, str] = 
     estimates = np.array([table.to_numpy().ravel() for table in tables])
     cells, hidden = telling_edges(estimates)
     figure = diagonal_figure(*(f"Probability in {style.label(name)}" for name in names))
-    into_outcome = cells % (len(genes) + 1) == len(genes)
+    into_outcome = np.maximum(*np.divmod(cells, len(genes) + 1)) == len(genes)
     for chosen, name, marker in (
         (cells[~into_outcome], "Between genes", {"color": style.translucent(style.LOWERS, 0.7), "size": 7}),
-        (cells[into_outcome], "Into the outcome", {"color": style.OUTCOME, "size": 10, "symbol": "diamond"}),
+        (cells[into_outcome], "With the outcome", {"color": style.OUTCOME, "size": 10, "symbol": "diamond"}),
     ):
         figure.add_scatter(
             x=estimates[0, chosen],

@@ -1,4 +1,4 @@
-"""Risk differences as dots on lines. Not error bars: a mean can lie outside its interval."""
+"""Estimates as dots on lines. Not error bars: a mean can lie outside its interval."""
 
 from typing import Any
 
@@ -7,12 +7,22 @@ import plotly.graph_objects as go
 
 
 def dots_on_lines(
-    values: np.ndarray, rows: Any, labels: list[str], hovers: list[str], name: str, colour: str, symbol: str
+    values: np.ndarray,
+    rows: Any,
+    labels: list[str],
+    hovers: list[str],
+    name: str,
+    colour: str,
+    symbol: str,
+    unit: float = 100,
 ) -> list[go.Scatter]:
-    """`values` is rows × (mean, lower, upper). A click on a dot reports its label."""
+    """`values` is rows × (mean, lower, upper). A click on a dot reports its label.
+
+    They are drawn times `unit`, so by default as percentage points.
+    """
     gaps = np.full(len(values), np.nan)
     lines = go.Scatter(
-        x=100 * np.column_stack([values[:, 1:], gaps]).ravel(),
+        x=unit * np.column_stack([values[:, 1:], gaps]).ravel(),
         y=np.column_stack([rows, rows, gaps]).ravel(),
         mode="lines",
         line={"color": colour, "width": 2},
@@ -21,7 +31,7 @@ def dots_on_lines(
         hoverinfo="skip",
     )
     dots = go.Scatter(
-        x=100 * values[:, 0],
+        x=unit * values[:, 0],
         y=rows,
         mode="markers",
         marker={"color": colour, "size": 9, "symbol": symbol},

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from dagprobit.model.study.follow_up import event_rate
 from dagprobit.plots import style
 from dagprobit.plots.dots import dots_on_lines
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.labels import gene_meant, labelled
-from dagprobit.posterior.sentences import LIKELY, event_label, percent, points
+from dagprobit.posterior.sentences import LIKELY, percent, points
 
 DIRECTIONS = {"Probably raises the risk": style.RAISES, "Probably lowers it": style.LOWERS, "Unclear": style.NEUTRAL}
 MOST_TICKS = 1000  # of each class, in the rug of observed levels
@@ -28,10 +29,10 @@ def effect_boxplots(posterior: Posterior, most: int = 30) -> go.Figure:
             figure.add_trace(boxes(risks.iloc[:, rows], rows, name, colour))
     figure.add_trace(hover_rows(risks, "Risk", ".1%"))
     _add_event_rate(figure, posterior, [-0.5, len(effects) - 0.5], vertical=True)
-    drawn = np.r_[risks.min(), risks.max(), posterior.outcome.mean()]
+    drawn = np.r_[risks.min(), risks.max(), event_rate(posterior.study)]
     margin = max(0.03 * np.ptp(drawn), 0.025 - np.ptp(drawn) / 2)  # zooming further would make much of no effect
     figure.update_layout(
-        xaxis={"title": f"Risk of {_event(posterior)} over the gene's levels", "tickformat": ".1~%"},
+        xaxis={"title": f"Risk of {style.event(posterior)} over the gene's levels", "tickformat": ".1~%"},
         xaxis_range=[drawn.min() - margin, drawn.max() + margin],
         yaxis=style.name_axis(effects.index),
     )
@@ -55,7 +56,7 @@ def risk_differences(posterior: Posterior, most: int = 30) -> go.Figure:
     for name, colour in DIRECTIONS.items():
         if len(rows := np.flatnonzero(directions == name)):
             figure.add_traces(intervals(effects.iloc[rows], rows, name, colour))
-    set_difference_axes(figure, effects.index, f"Change in the risk of {_event(posterior)}")
+    set_difference_axes(figure, effects.index, f"Change in the risk of {style.event(posterior)}")
     return style.finish(
         figure,
         "Effect of turning each gene from low to high",
@@ -95,9 +96,9 @@ def effect_curve(posterior: Posterior, gene: str) -> go.Figure:
         hovertemplate="Level %{x:.3g}<br>Risk %{y:.1%} (%{customdata[0]:.1%} to %{customdata[1]:.1%})<extra></extra>",
     )
     _add_event_rate(figure, posterior, [levels[0], levels[-1]], vertical=False)
-    top = min(1.0, 1.1 * max(curve["upper"].max(), posterior.outcome.mean()))
+    top = min(1.0, 1.1 * max(curve["upper"].max(), event_rate(posterior.study)))
     for value, name, shade in ((1, "Samples with the event", style.OUTCOME), (0, "Controls", style.NEUTRAL)):
-        seen = np.sort(observed[posterior.outcome == value])
+        seen = np.sort(observed[posterior.study.events == value])
         seen = seen[:: -(-len(seen) // MOST_TICKS)]
         figure.add_scatter(
             x=seen,
@@ -113,7 +114,7 @@ def effect_curve(posterior: Posterior, gene: str) -> go.Figure:
             "title": f"Level that {style.label(gene)} is set to",
             "range": [levels[0] - margin, levels[-1] + margin],
         },
-        yaxis={"title": f"Risk of {_event(posterior)}", "tickformat": ".0%", "range": [-0.115 * top, 1.02 * top]},
+        yaxis={"title": f"Risk of {style.event(posterior)}", "tickformat": ".0%", "range": [-0.115 * top, 1.02 * top]},
         yaxis_tickvals=np.arange(0, top + 1e-9, step),
     )
     return style.finish(
@@ -181,8 +182,7 @@ def set_difference_axes(figure: go.Figure, genes: Sequence[str], title: str) -> 
     """For a figure of `intervals`. The axis spans ±1 point at least, so that a trifling effect looks like one."""
     drawn = np.concatenate([[-1, 1], *(trace.x for trace in figure.data)])
     low, high = np.nanmin(drawn), np.nanmax(drawn)
-    zero = {"zeroline": True, "zerolinecolor": style.NEUTRAL, "zerolinewidth": 1}
-    zero["range"] = [low - 0.03 * (high - low), high + 0.03 * (high - low)]
+    zero = style.ZERO_LINE | {"range": [low - 0.03 * (high - low), high + 0.03 * (high - low)]}
     figure.update_layout(xaxis={"title": f"{title} (percentage points)", **zero}, yaxis=style.name_axis(genes))
 
 
@@ -197,12 +197,8 @@ def _directions(effects: pd.DataFrame) -> np.ndarray:
     return np.select([effects["p_raises"] > LIKELY, effects["p_lowers"] > LIKELY], [raises, lowers], unclear)
 
 
-def _event(posterior: Posterior) -> str:
-    return style.label(event_label(posterior))
-
-
 def _add_event_rate(figure: go.Figure, posterior: Posterior, span: list[float], vertical: bool) -> None:
-    rate = float(posterior.outcome.mean())
+    rate = event_rate(posterior.study)
     figure.add_scatter(
         x=[rate, rate] if vertical else span,
         y=span if vertical else [rate, rate],

@@ -1,4 +1,4 @@
-"""The median-probability DAG, drawn in layers with the outcome at the bottom."""
+"""The median-probability DAG, drawn in layers with the outcome at the bottom, or on top if it came first."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -31,6 +31,10 @@ KINDS = {
     "open": ("Direction open", style.NEUTRAL),
     "unsigned": ("Sign unknown", style.NEUTRAL),
 }
+DECIDED = {
+    "experiment": ("Decided by an experiment", style.PROBABILITY),
+    "follows from experiments": ("Follows from experiments", "#FFFFFF"),
+}
 Edge = tuple[str, str]
 
 
@@ -38,32 +42,39 @@ def network_graph(posterior: Posterior, threshold: float = 0.5, focus: str | Non
     """The edges above `threshold`, and the links above it whose direction is open.
 
     `focus` keeps a gene with its neighbours and its paths to the outcome or, given the outcome's name, the outcome's
-    ancestors. Of more than `most` genes, those nearest to the focus or the outcome are shown.
+    ancestors; for an outcome that came first, the paths from it and its descendants. Of more than `most` genes, those
+    nearest to the focus or the outcome are shown.
     """
     posterior = labelled(posterior)
     outcome, graph = str(posterior.outcome.name), linked_graph(posterior, threshold)
     if focus is not None and (focus := str(focus)) != outcome:
         focus = gene_meant(posterior, focus)
-    notes = _keep_shown(graph, outcome, focus, style.checked_most(most))
+    came_first = not posterior.study.has_risk
+    graph = graph.reverse() if came_first else graph  # so that what responds is chosen as causes are
+    notes = _keep_shown(graph, outcome, came_first, focus, style.checked_most(most))
     if dropped := graph.graph["dropped"]:
         notes.append(f"Left out to break cycles: {listing((f'{a} → {b}' for a, b, _ in dropped), 4)}.")
-    direct = posterior.edge_probabilities()[outcome]
+    chances, relation = posterior.edge_probabilities(), "Acts directly on"
+    if came_first:
+        graph, chances, relation = graph.reverse(), chances.T, "Responds directly to"
+    direct = chances[outcome]
     fills = {node: OUTCOME_FILL if node == outcome else FOCUS_FILL if node == focus else GENE_FILL for node in graph}
     hovers = {
         node: f"<b>{style.escape(node)}</b><br>"
-        + ("The outcome" if node == outcome else f"Acts directly on {style.escape(outcome)}: {direct[node]:.2f}")
+        + ("The outcome" if node == outcome else f"{relation} {style.escape(outcome)}: {direct[node]:.2f}")
         for node in graph
     }
     figure, height = drawn_graph(graph, outcome, fills, hovers)
-    subject = (
-        "Network" if focus is None else f"{'Upstream of' if focus == outcome else 'Around'} {style.shorten(focus)}"
-    )
+    side = "Around" if focus != outcome else "Downstream of" if came_first else "Upstream of"
+    subject = "Network" if focus is None else f"{side} {style.shorten(focus)}"
     return style.finish(
         figure,
         f"{subject}: edges with probability above {threshold:g}",
         "An arrow runs from a gene to what it acts on directly: orange if more of the gene means more of its target, "
         "blue if less, and thicker the more probable. A grey line without a head joins two genes that are probably "
-        "linked, in a direction that the data leave open. A dotted arrow was assumed, not learned.",
+        "linked, in a direction that the data leave open. A dotted arrow was assumed, not learned."
+        + " A green dot marks an arrow that experiments decide: full if one set either gene, and hollow if the "
+        "direction follows from another." * (posterior.study.targets is not None),
         height=height,
         notes=notes,
         runs=[posterior],
@@ -78,9 +89,12 @@ def drawn_graph(
     An edge may have a `look` in the place of its kind's, as (name in the key, colour), and a `note` for its hover.
     """
     widths = {node: max(48, 18 + LETTER_WIDTH * len(style.shorten(node))) for node in graph}
-    layout = layered(graph, widths, WIDTH, outcome)
+    if graph.out_degree(outcome):
+        layout = layered(graph.reverse(), widths, WIDTH, outcome).upside_down()
+    else:
+        layout = layered(graph, widths, WIDTH, outcome)
     figure = style.new_figure(_edges(graph, layout, widths) + _nodes(layout, widths, fills, hovers) + _key(graph))
-    bottom = layout.nodes[outcome][1] * LAYER_HEIGHT
+    bottom = max(layer for _, layer in layout.nodes.values()) * LAYER_HEIGHT
     figure.update_layout(
         xaxis={"visible": False, "range": [0, layout.width]},
         yaxis={"visible": False, "range": [bottom + NODE_HEIGHT, -NODE_HEIGHT]},
@@ -94,17 +108,18 @@ def _look(edge: dict[str, Any]) -> tuple[str, str]:
     return edge.get("look") or KINDS[edge["kind"]]
 
 
-def _keep_shown(graph: nx.DiGraph, outcome: str, focus: str | None, most: int) -> list[str]:
+def _keep_shown(graph: nx.DiGraph, outcome: str, came_first: bool, focus: str | None, most: int) -> list[str]:
     """Cut the graph down to the part to draw, and return notes on the rest."""
     paths = both_ways(graph)
     upstream, total = nx.ancestors(paths, outcome), len(graph) - 1
+    way = "from" if came_first else "to"
     if focus is None:
         wanted, reason = {node for node in graph if graph.degree(node)}, "no such edge"
     elif focus == outcome:
-        wanted, reason = upstream, "no path of such edges to the outcome"
+        wanted, reason = upstream, f"no path of such edges {way} the outcome"
     else:
         wanted = {focus, *nx.all_neighbors(graph, focus), *(nx.descendants(paths, focus) & upstream)}
-        reason = f"neither an edge with {focus} nor a place on its paths to the outcome"
+        reason = f"neither an edge with {focus} nor a place on its paths {way} the outcome"
     wanted -= {outcome}
     notes = [f"Not drawn: {counted(total - len(wanted), 'gene')} with {reason}."] if len(wanted) < total else []
     if len(wanted) > most:
@@ -162,7 +177,7 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
     """A trace for each look of a line, since one for each edge would make a large figure slow."""
     starts, ends = _ports(layout, widths, 0), _ports(layout, widths, 1)
     lines: dict[tuple[str, float, bool], list[tuple[Any, Any, Any]]] = defaultdict(list)
-    heads = []
+    heads, marks = [], defaultdict(list)
     for (a, b), route in layout.routes.items():
         edge = graph.edges[a, b]
         colour, directed = _look(edge)[1], edge["kind"] != "open"
@@ -173,6 +188,9 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
             hover += f"<br>Coefficient {edge['weight']:+.3g}" if directed else " of a link in either direction"
         if "note" in edge:
             hover += f"<br>{style.escape(edge['note'])}"
+        if edge.get("decided_by") in DECIDED:
+            hover += f"<br>{DECIDED[edge['decided_by']][0]}"
+            marks[edge["decided_by"]].append(points[len(points) - 8])
         look = (colour, line_width(edge["probability"]), bool(edge["assumed"]))
         lines[look] += [*((x, y, hover) for x, y in points.tolist()), (None, None, None)]
         if directed:
@@ -186,6 +204,10 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
         x, y, colours = zip(*heads, strict=True)
         marker = {"symbol": "triangle-down", "size": ARROW + 1, "color": colours, "line": {"width": 0}}
         traces.append(_trace(x=x, y=y, mode="markers", marker=marker))
+    for decision, places in marks.items():
+        (name, fill), (x, y) = DECIDED[decision], np.transpose(places)
+        marker = {"size": 10, "color": fill, "line": {"color": style.PROBABILITY, "width": 2}}
+        traces.append(_trace(x=x, y=y, mode="markers", marker=marker, name=name, showlegend=True))
     return traces
 
 

@@ -19,20 +19,30 @@ OUTCOME_WEIGHT = 10  # a gene that may act on the outcome is kept before one tha
 
 
 def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
-    """Parent by child, linked genes side by side, and the outcome in a column of its own."""
+    """Parent by child, linked genes side by side, and the outcome in a column of its own.
+
+    For an outcome that came first it is child by parent, so that the outcome keeps its column.
+    """
     posterior = labelled(posterior)
     probabilities, names = posterior.edge_probabilities().to_numpy(), posterior.study.names
-    outcome = len(names) - 1
+    outcome, came_first = len(names) - 1, not posterior.study.has_risk
+    probabilities = probabilities.T if came_first else probabilities
+    arrow, verb = ("←", "responds directly to") if came_first else ("→", "acts directly on")
+    down, over = ["Parent (acts)", "Child (acted on)"][:: -1 if came_first else 1]
     genes = _clustered(probabilities, _strongest(probabilities, style.checked_most(most)))
-    size, required = len(genes), set(posterior.settings.required)
+    size, required = len(genes), {edge[:: -1 if came_first else 1] for edge in posterior.settings.required}
 
     def hover(parent: int, child: int) -> str:
         if parent == child:
             return style.escape(names[parent])
         a, b = style.escape(names[parent]), style.escape(names[child])
         forward, back = probabilities[parent, child], probabilities[child, parent]
-        text = f"<b>{a} → {b}: {forward:.2f}</b>{' (assumed)' * ((names[parent], names[child]) in required)}"
-        return text if child == outcome else f"{text}<br>{b} → {a}: {back:.2f}<br>Either: {min(forward + back, 1):.2f}"
+        text = f"<b>{a} {arrow} {b}: {forward:.2f}</b>{' (assumed)' * ((names[parent], names[child]) in required)}"
+        return (
+            text
+            if child == outcome
+            else f"{text}<br>{b} {arrow} {a}: {back:.2f}<br>Either: {min(forward + back, 1):.2f}"
+        )
 
     def block(children: list[int], edges: list[float], **more: object) -> go.Heatmap:
         cells = probabilities[np.ix_(genes, children)]
@@ -93,14 +103,14 @@ def edge_heatmap(posterior: Posterior, most: int = 40) -> go.Figure:
         "tickangle": -45 if size < 20 else -90,
     }
     figure.update_layout(
-        xaxis=across | {"title": "Child (acted on)"},
-        yaxis=style.name_axis(rows) | small | {"title": "Parent (acts)"},
+        xaxis=across | {"title": over},
+        yaxis=style.name_axis(rows) | small | {"title": down},
         showlegend=bool(assumed),
     )
     return style.finish(
         figure,
         "Probability of each edge",
-        "Each cell is the probability that the gene of its row acts directly on the gene of its column; the framed "
+        f"Each cell is the probability that the gene of its row {verb} the gene of its column; the framed "
         f"column is {names[outcome]}. Linked genes are placed side by side. Two half-shaded cells mirrored across "
         "the diagonal are a link whose direction the data leave open.",
         height=style.rows_height(size, 18) + 6 * max(len(style.shorten(name)) for name in columns) + 30 * bool(assumed),

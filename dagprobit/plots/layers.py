@@ -34,6 +34,13 @@ class Layout(NamedTuple):
     routes: dict[tuple[str, str], list[Point]]  # a point in each layer from the parent to the child
     width: float  # x runs from 0 to this: the width asked for, or more if the edges need it
 
+    def upside_down(self) -> "Layout":
+        """The layout of the graph with every edge reversed."""
+        lowest = max(layer for _, layer in self.nodes.values())
+        nodes = {node: (x, lowest - layer) for node, (x, layer) in self.nodes.items()}
+        routes = {(b, a): [(x, lowest - layer) for x, layer in route[::-1]] for (a, b), route in self.routes.items()}
+        return Layout(nodes, routes, self.width)
+
 
 def layered(graph: nx.DiGraph, widths: Mapping[str, float], width: float, last: str) -> Layout:
     """Every edge points down, and `last`, which has no children, is alone at the bottom."""

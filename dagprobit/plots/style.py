@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from dagprobit.errors import InputError
 from dagprobit.posterior import Posterior
-from dagprobit.posterior.sentences import convergence_warning
+from dagprobit.posterior.sentences import convergence_warning, event_label
 
 # After Okabe and Ito's palette for colour-blind readers, in mid tones that show on white and on black.
 RAISES = "#D55E00"
@@ -21,6 +21,8 @@ OUTCOME = "#E69F00"
 SERIES = (LOWERS, OUTCOME, PROBABILITY, "#CC79A7", RAISES, "#56B4E9", "#8C6BD1", NEUTRAL)
 GRID = "rgba(133,139,149,0.2)"
 GUIDE = {"color": NEUTRAL, "width": 1.5, "dash": "dash"}  # a line to compare with
+TICK = {"symbol": "line-ns", "size": 13, "color": OUTCOME, "line": {"color": OUTCOME, "width": 2}}  # beside a dot
+ZERO_LINE = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 1}
 INK = "#20242B"
 CLEAR = "rgba(0,0,0,0)"
 THEMES = {"light": (INK, "#FFFFFF"), "dark": ("#ECEEF1", "#0E1117")}
@@ -55,6 +57,17 @@ def shorten(name: object) -> str:
 
 def label(name: object) -> str:
     return escape(shorten(name))
+
+
+def event(posterior: Posterior) -> str:
+    """What a risk is of, for an axis. A long name is shortened, but never its horizon."""
+    within = posterior.study.within
+    return f"{label(event_label(posterior).removesuffix(within))} {escape(within)}".strip()
+
+
+def risk(posterior: Posterior) -> str:
+    """The word, or with follow-up such as "Risk within 5 years"; for an axis."""
+    return f"Risk {escape(posterior.study.within)}".strip()
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -6,6 +6,7 @@ import streamlit as st
 from dagprobit import plots
 from dagprobit.data import TRANSFORMS
 from dagprobit.data.names import make_unique
+from dagprobit.errors import listing
 from dagprobit.model.priors import expected_edges
 from dagprobit.posterior import Posterior, sentences
 from dagprobit.runs import Record, StoredRun
@@ -32,9 +33,10 @@ def show(listed: list[tuple[StoredRun, Record]]) -> None:
             st.text(view.once(sentences.effects_sentence))
     first, second = (view.posterior for view in views)
     st.dataframe(pd.DataFrame({"First run": _facts(first), "Second run": _facts(second)}))
-    widgets.chart(plots.compare_effects(first, second, names), "compared_effects")
+    if first.study.has_risk and second.study.has_risk:
+        widgets.chart(plots.compare_effects(first, second, names), "compared_effects")
     widgets.chart(plots.compare_edges(first, second, names), "compared_edges")
-    widgets.caveat()
+    widgets.caveat(first)
 
 
 def _distinct(names: dict[str, str]) -> dict[str, str]:
@@ -47,6 +49,7 @@ def _facts(posterior: Posterior) -> dict[str, str]:
     return {
         "Event": sentences.event_label(posterior),
         "Samples": f"{samples:,}, of which {int(posterior.outcome.sum()):,} events",
+        "Adjusted for": listing(() if (table := posterior.study.covariates) is None else table.columns) or "Nothing",
         "Genes": f"{genes:,}",
         "Transform": TRANSFORMS.get(posterior.preparation.get("prepare", {}).get("transform"), "Not recorded"),
         "Expected number of links": f"{expected_edges(settings.edge_prior, genes):,.0f}",

@@ -6,9 +6,8 @@ from pathlib import Path
 import streamlit as st
 
 from dagprobit.errors import InputError
-from dagprobit.posterior.sentences import outcome_sentence
 from dagprobit.runs import StoredRun
-from dagprobit.ui import drafts, navigation, progress, starting, visitor, widgets
+from dagprobit.ui import drafts, navigation, progress, run_state, starting, visitor, widgets
 from dagprobit.ui.text import escape
 from dagprobit.ui.view import View, view_of
 
@@ -90,7 +89,7 @@ def result_page(page: str, banner: bool = True) -> View:
     if view is None:
         navigation.link("Run", "Go to the Run page")
         st.stop()
-    st.caption(escape(outcome_sentence(view.posterior)))
+    run_state.trust(view)
     if banner and not view.posterior.diagnostics().converged:
         st.warning(escape(view.shown.diagnostics().verdict), icon=":material/warning:")
         navigation.link("Run", "Continue the run")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dagprobit import plots
-from dagprobit.posterior import sentences
+from dagprobit.posterior import claims, sentences
 from dagprobit.runs import Status, StoredRun
 from dagprobit.ui import navigation, widgets
 from dagprobit.ui.text import escape
@@ -39,6 +39,13 @@ def verdict(view: View) -> None:
         st.warning(escape(diagnostics.verdict), icon=":material/warning:")
 
 
+def trust(view: View) -> None:
+    """What the run is about and what it is adjusted for, and anything that could overturn its answer."""
+    st.caption(escape(" ".join([view.once(sentences.outcome_sentence), *view.once(sentences.trust_summary)])))
+    for caution in view.once(claims.cautions):
+        st.warning(escape(caution), icon=":material/warning:")
+
+
 def continue_button(run: StoredRun, view: View | None) -> None:
     """Goes on to the run's precision; or, once that is reached, to half the error."""
     changes = {}
@@ -53,8 +60,9 @@ def continue_button(run: StoredRun, view: View | None) -> None:
 
 def findings(view: View) -> None:
     widgets.answer(view.once(sentences.effects_sentence))
+    trust(view)
     with st.container(horizontal=True, key="next-pages"):
         for page, label in NEXT_PAGES.items():
             navigation.link(page, label)
     widgets.chart(view.once(plots.network_graph), "network")
-    st.caption(escape(f"{sentences.run_sentence(view.posterior)} {sentences.outcome_sentence(view.posterior)}"))
+    st.caption(escape(sentences.run_sentence(view.posterior)))

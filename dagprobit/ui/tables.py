@@ -52,7 +52,9 @@ def effects(view: View) -> None:
     columns = {
         "gene": TextColumn("Gene"),
         "risk_difference": NumberColumn(
-            "Change in risk", help="In percentage points, from the gene's low level to its high one.", format="%+.1f"
+            f"Change in risk {view.shown.study.within}".strip(),
+            help="In percentage points, from the gene's low level to its high one.",
+            format="%+.1f",
         ),
         "lower": NumberColumn("95% from", help="The lower end of the change's credible interval.", format="%+.1f"),
         "upper": NumberColumn("95% to", help="The upper end of the change's credible interval.", format="%+.1f"),
@@ -64,6 +66,19 @@ def effects(view: View) -> None:
         "p_direct": _bar("P(direct)", "The probability that the gene acts on the outcome through no other gene."),
     }
     _show(table, columns)
+
+
+def covariates(view: View) -> None:
+    columns = {
+        "covariate": TextColumn("Covariate"),
+        "coefficient": NumberColumn(
+            "Strength", help="On the latent outcome, per standard deviation, with the genes held fixed.", format="%+.2f"
+        ),
+        "lower": NumberColumn("95% from", format="%+.2f"),
+        "upper": NumberColumn("95% to", format="%+.2f"),
+        "p_raises": _probability("P(raises)", "The probability that a higher value goes with a higher risk."),
+    }
+    _show(view.once(Posterior.covariate_effects).reset_index(), columns)
 
 
 def mixing(view: View) -> None:

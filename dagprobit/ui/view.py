@@ -36,8 +36,8 @@ class View:
 
     @property
     def genes(self) -> list[str]:
-        """The largest effect first."""
-        return list(self.once(Posterior.effects).index)
+        """The largest effect or response first."""
+        return list(self.once(Posterior.effects if self.shown.study.has_risk else Posterior.responses).index)
 
     @property
     def outcome(self) -> str:

@@ -10,7 +10,7 @@ import streamlit as st
 from dagprobit import plots
 from dagprobit.errors import InputError
 from dagprobit.places import on_page
-from dagprobit.posterior.sentences import CAVEAT
+from dagprobit.posterior import Posterior, sentences
 from dagprobit.ui.text import escape
 
 MOST_SHOWN = 100
@@ -25,8 +25,9 @@ def answer(sentence: str) -> None:
         st.markdown(escape(sentence))
 
 
-def caveat() -> None:
-    st.container(border=True).caption(f"**Keep in mind.** {escape(CAVEAT)}")
+def caveat(posterior: Posterior | None = None) -> None:
+    text = sentences.CAVEAT if posterior is None else sentences.caveat(posterior)
+    st.container(border=True).caption(f"**Keep in mind.** {escape(text)}")
 
 
 @contextmanager

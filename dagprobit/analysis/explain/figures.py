@@ -28,7 +28,7 @@ def seeing_and_doing(posterior: Posterior, roles: pd.DataFrame, most: int = 12) 
     ):
         figure.add_traces(estimates(shown[_with_interval(part)], rows + shift, shown.index, name, *look))
     labels = [f"{style.shorten(gene)} ({role})" for gene, role in shown["role"].items()]
-    set_difference_axes(figure, labels, "Risk at a high level less that at a low one")
+    set_difference_axes(figure, labels, f"{style.risk(posterior)} at a high level less that at a low one")
     return style.finish(
         figure.update_layout(yaxis=phrase_axis(labels)),
         "Marker or driver: seeing against doing",
@@ -52,7 +52,7 @@ def gene_action(posterior: Posterior, explanation: Explanation) -> go.Figure:
     figure = style.new_figure()
     for row, (label, (part, colour, symbol)) in enumerate(parts.items()):
         figure.add_traces(estimates([explanation.numbers[_with_interval(part)]], [row], [label], "", colour, symbol))
-    set_difference_axes(figure, list(parts), "Change in risk")
+    set_difference_axes(figure, list(parts), f"Change in {style.risk(posterior).lower()}")
     return style.finish(
         figure,
         f"How {style.shorten(explanation.gene)} acts",

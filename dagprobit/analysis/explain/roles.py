@@ -5,19 +5,17 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from dagprobit.analysis.explain.association import associations
 from dagprobit.analysis.explain.paths import likeliest_paths
+from dagprobit.analysis.explain.reservations import SURE, reservations
 from dagprobit.analysis.what_if.intervention import TAILS
 from dagprobit.errors import listing
-from dagprobit.model.effects import single_effects
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import event_label, percent
 from dagprobit.posterior.words import signed_points
 
 ROLES = ("driver", "possible driver", "undecided", "marker", "no evidence")
-SURE = 0.9
 LIKELY = 0.6  # clear of the one half that a link of unknown direction gives
 UNLIKELY = 0.25
 DISCOVERY_RATE = 0.05
@@ -75,17 +73,20 @@ def gene_roles(posterior: Posterior) -> pd.DataFrame:
     effects = posterior.effects().reindex(posterior.genes.columns)
     low, high = effects["low_level"], effects["high_level"]
     total = effects[["risk_difference", "lower", "upper"]].set_axis(["total", "total_lower", "total_upper"], axis=1)
-    seen = associations(posterior.genes, posterior.outcome, low, high)
+    seen = associations(posterior.study, low, high)
     rest = effects[["p_direct", "p_raises", "p_lowers", "low_level", "high_level"]]
     table = pd.concat([total, _split(posterior, low, high), seen, rest], axis=1).rename_axis("gene")
     # p_direct rests on every sweep and p_none on the stored ones, so by chance the part could exceed the whole.
     table.insert(0, "p_upstream", np.maximum(1 - effects["p_none"], effects["p_direct"]))
     table.insert(0, "role", [_role(row) for _, row in table.iterrows()])
+    held_back = reservations(posterior, table[table["role"].isin(ROLES[:2])])
+    for gene, (role, _) in held_back.items():
+        table.loc[gene, "role"] = max(role, table.loc[gene, "role"], key=ROLES.index)
     outcome, settings = str(posterior.outcome.name), posterior.settings
     forced = nx.ancestors(nx.DiGraph([*settings.required, (outcome, outcome)]), outcome)
     barred = {parent for parent, child in settings.forbidden if child == outcome}
     table["reading"] = [
-        _reading(str(gene), outcome, event_label(posterior), row)
+        _reading(str(gene), outcome, event_label(posterior), row, held_back.get(str(gene), ("", ""))[1])
         + " That it is upstream was assumed, not learned." * (gene in forced)
         + " A direct effect was ruled out by assumption." * (gene in barred)
         for gene, row in table.iterrows()
@@ -104,6 +105,8 @@ def roles_reading(posterior: Posterior, roles: pd.DataFrame) -> str:
     }
     groups = {label: roles.index[roles["role"] == role] for role, label in labels.items()}
     parts = [f"{label}: {listing(genes, 6)}." for label, genes in groups.items() if len(genes)]
+    if parts and not (roles["role"] == "driver").any():
+        parts.insert(0, f"No gene can be called a driver of {outcome}.")
     return " ".join(parts) or f"No gene shows evidence of driving or marking {outcome}."
 
 
@@ -113,15 +116,12 @@ def _split(posterior: Posterior, low: pd.Series, high: pd.Series) -> pd.DataFram
     With R(a, b) = Φ((β a + (t − β) b − θ) / τ), the risk when the outcome sees the gene at a and other genes see it
     at b, the direct effect is the mean of R(high, b) − R(low, b) over b = low, high.
     """
-    draws = posterior.draws
-    (totals, spreads), slopes = single_effects(draws), draws.outcome_slopes()
-    rows = []
+    slopes, rows = posterior.draws.outcome_slopes(), []
     for gene, ends in enumerate(posterior.study.to_model(slice(None), [low, high]).T):
-        acting = np.flatnonzero((totals[:, gene] != 0) | (slopes[:, gene] != 0))
-        own, passed = np.outer(ends, slopes[acting, gene]), np.outer(ends, totals[acting, gene] - slopes[acting, gene])
-        risks = ndtr((own[:, None] + passed[None] - draws.threshold[acting]) / spreads[acting, gene])
-        parts = np.zeros((2, draws.size))
-        parts[:, acting] = (risks[1] - risks[0]).mean(axis=0), (risks[:, 1] - risks[:, 0]).mean(axis=0)
+        line = posterior.risk_line([gene])
+        own, passed = np.outer(ends, slopes[:, gene]), np.outer(ends, line.slopes[:, 0] - slopes[:, gene])
+        risks = line.risk_at(own[:, None] + passed[None])
+        parts = (risks[1] - risks[0]).mean(axis=0), (risks[:, 1] - risks[:, 0]).mean(axis=0)
         rows.append([value for part in parts for value in (part.mean(), *np.quantile(part, TAILS))])
     columns = [part + end for part in ("direct", "indirect") for end in ("", "_lower", "_upper")]
     return pd.DataFrame(rows, low.index, columns)
@@ -136,7 +136,7 @@ def _role(row: pd.Series) -> str:
     return "marker" if row["association_q"] <= DISCOVERY_RATE else "no evidence"
 
 
-def _reading(gene: str, outcome: str, event: str, row: pd.Series) -> str:
+def _reading(gene: str, outcome: str, event: str, row: pd.Series, reservation: str) -> str:
     upstream = f"the probability that it is upstream of {outcome} is {percent(row['p_upstream'])}"
     is_seen = row["association_q"] <= DISCOVERY_RATE
     seen = f"samples with high {gene} have a risk {abs(row['association']) * 100:.1f} percentage points "
@@ -145,7 +145,7 @@ def _reading(gene: str, outcome: str, event: str, row: pd.Series) -> str:
         return f"{gene} shows no evidence of a role: its association is within what chance gives, and {upstream}."
     if row["role"] == "marker":
         return f"{gene} looks like a marker, not a driver: {seen}, but {upstream}."
-    if row["role"] == "undecided":
+    if row["role"] == "undecided" and not reservation:
         if row["p_upstream"] >= SURE:
             return f"{gene} is undecided: {upstream}, but the data do not show whether it raises or lowers the risk."
         if is_seen:
@@ -155,9 +155,10 @@ def _reading(gene: str, outcome: str, event: str, row: pd.Series) -> str:
             )
         return f"{gene} is undecided: its association is within what chance gives, and {upstream}."
     raises = row["p_raises"] > row["p_lowers"]
+    verdict = {"driver": "looks like a driver", "possible driver": "may be a driver"}.get(row["role"], "is undecided")
     sentence = (
-        f"{gene} {'looks like' if row['role'] == 'driver' else 'may be'} a driver: the probability that turning it up "
-        f"{'raises' if raises else 'lowers'} the risk of {event} is {percent(max(row['p_raises'], row['p_lowers']))}."
+        f"{gene} {verdict}: the probability that turning it up {'raises' if raises else 'lowers'} the risk of {event} "
+        f"is {percent(max(row['p_raises'], row['p_lowers']))}." + f" But {reservation}." * bool(reservation)
     )
     if is_seen and (row["association"] > 0) != raises:
         return f"{sentence} Its plain association points the other way: {seen}."

@@ -19,6 +19,7 @@ from dagprobit.data.names import counted
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.labels import with_labels
+from dagprobit.posterior.sentences import event_label
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,9 +28,10 @@ class ModelFit(Refitted):
 
     checks: a row per check, with `status` ("fine", "warning" or "not checked"), `reading` and `remedy`.
     predictions: a row per held-out `sample`, with its `fold`, `event`, predicted `risk` and the `base_rate`.
+        With follow-up, `event` is that by the horizon, missing where it is unknown, and there is a `weight`.
     genes: a row per gene whose residuals could be checked, with what was measured and what was flagged.
     refits: a row per fold that ended, with `converged`, `failed` and `message`.
-    planned: the number of folds, had none been stopped.
+    planned: the number of folds, had none been stopped; 0 for an outcome that came first, which is not predicted.
     """
 
     KIND: ClassVar[str] = "model fit"
@@ -55,19 +57,29 @@ class ModelFit(Refitted):
 
     def roc_curve(self) -> pd.DataFrame:
         """`false_positive_rate` and `true_positive_rate`, as the cut on the predicted risk falls."""
-        by_risk = self.predictions.groupby("risk")["event"].agg(["size", "sum"])[::-1].cumsum()
-        counts = {"false_positive_rate": by_risk["size"] - by_risk["sum"], "true_positive_rate": by_risk["sum"]}
+        known = prediction.weighted(self.predictions)
+        by_risk = (
+            known.assign(found=known["weight"] * known["event"])
+            .groupby("risk")[["weight", "found"]]
+            .sum()[::-1]
+            .cumsum()
+        )
+        counts = {"false_positive_rate": by_risk["weight"] - by_risk["found"], "true_positive_rate": by_risk["found"]}
         curve = pd.DataFrame({name: [0, *count] for name, count in counts.items()})
         return curve / curve.iloc[-1]
 
     @property
     def design(self) -> str:
         """What was done, for a methods section."""
-        return (
-            f"Risks were predicted by {self.planned}-fold cross-validation, with the genes and the prior held fixed. "
+        sentences = [
+            f"Risks were predicted by {self.planned}-fold cross-validation, with the genes and the prior held fixed."
+            * bool(self.planned),
+            "Samples were weighted by the inverse chance of being followed long enough, estimated within each group of "
+            "predicted risk." * ("weight" in self.predictions),
             "Residuals are from each gene's regression on its parents in the likeliest sampled graph. Each test was "
-            f"made at the {LEVEL:.0%} level, with Bonferroni's correction."
-        )
+            f"made at the {LEVEL:.0%} level, with Bonferroni's correction.",
+        ]
+        return " ".join(filter(None, sentences))
 
     @property
     def reading(self) -> str:
@@ -111,13 +123,15 @@ def model_fit(
     """
     folds, seed = min(whole_number("folds", folds, 2), len(posterior.genes)), whole_number("seed", seed, 0)
     genes, outcome = residual_table(posterior), str(posterior.outcome.name)
+    folds *= posterior.study.has_risk
     predictions, refits = cross_validate(posterior, folds, seed, executor, progress)
-    bent, checks = pd.Index([]), prediction.unchecked()
+    bent, checks = pd.Index([]), prediction.unchecked() if folds else []
     if prediction.is_checkable(predictions):
         p_values = prediction.risk_bends(posterior.genes.iloc[predictions.index], predictions).sort_values()
         bent = p_values.index[p_values * len(p_values) < LEVEL]
+        predictors = "genes" if posterior.study.covariates is None else "genes and covariates together"
         checks = [
-            prediction.check_prediction(predictions, outcome),
+            prediction.check_prediction(predictions, event_label(posterior), predictors),
             prediction.check_calibration(prediction.calibration_groups(predictions)),
             prediction.check_risk_shape(with_labels(posterior, bent)),
         ]

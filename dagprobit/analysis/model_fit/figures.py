@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from dagprobit.analysis.model_fit.compute import ModelFit
 from dagprobit.analysis.model_fit.residuals import gene_residuals
+from dagprobit.model.study.follow_up import event_rate
 from dagprobit.plots import style
 from dagprobit.posterior import Posterior
 
@@ -20,7 +21,7 @@ def _with_diagonal(start: float, end: float, name: str) -> go.Figure:
 
 def calibration(posterior: Posterior, result: ModelFit) -> go.Figure:
     """The share of events against the predicted risk, in groups of held-out samples."""
-    groups, rate = result.calibration(), float(posterior.outcome.mean())
+    groups, rate = result.calibration(), event_rate(posterior.study)
     top = min(1.0, 1.1 * np.max([rate, *groups["upper"], *groups["predicted"]]))
     figure = _with_diagonal(0, top, "Perfect")
     base = style.GUIDE | {"color": style.OUTCOME, "dash": "dot"}
@@ -36,7 +37,10 @@ def calibration(posterior: Posterior, result: ModelFit) -> go.Figure:
         hovertemplate="Predicted %{x:.0%}, observed %{y:.0%}<extra></extra>",
     )
     axis = {"tickformat": ".0%", "range": [-0.02 * top, 1.02 * top]}
-    figure.update_layout(xaxis=axis | {"title": "Predicted risk"}, yaxis=axis | {"title": "Share with the event"})
+    figure.update_layout(
+        xaxis=axis | {"title": f"Predicted risk of {style.event(posterior)}"},
+        yaxis=axis | {"title": "Share with the event"},
+    )
     return style.finish(
         figure,
         "Do the predicted risks come true?",
@@ -107,13 +111,13 @@ def residual_quantiles(posterior: Posterior, gene: str) -> go.Figure:
 
 def residual_curve(posterior: Posterior, gene: str, against: str) -> go.Figure:
     """The gene's residuals against another gene's level, with the parabola that fits them."""
+    rows = ~posterior.study.is_set[:, posterior.study.gene_index(gene)]
     residuals = gene_residuals(posterior, gene).to_numpy()
-    levels = posterior.genes.iloc[:, posterior.study.gene_index(against)].to_numpy()
-    figure = style.new_figure([_samples(levels, residuals, posterior.genes.index.to_numpy())])
+    levels = posterior.genes.iloc[rows, posterior.study.gene_index(against)].to_numpy()
+    figure = style.new_figure([_samples(levels, residuals, posterior.genes.index[rows].to_numpy())])
     x, y = np.polynomial.Polynomial.fit(levels, residuals, min(2, len(set(levels)) - 1)).linspace()
     figure.add_scatter(x=x, y=y, mode="lines", line={"color": style.RAISES}, name="Best curve", hoverinfo="skip")
-    zero = {"zeroline": True, "zerolinecolor": style.NEUTRAL, "zerolinewidth": 1}
-    figure.update_layout(xaxis_title=f"Level of {style.label(against)}", yaxis={"title": "Residual", **zero})
+    figure.update_layout(xaxis_title=f"Level of {style.label(against)}", yaxis={"title": "Residual", **style.ZERO_LINE})
     return style.finish(
         figure,
         f"{style.shorten(gene)} against {style.shorten(against)}",

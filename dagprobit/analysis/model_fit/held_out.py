@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
+from dagprobit.analysis.model_fit.prediction import risk_groups
 from dagprobit.analysis.refits import Progress, Refit, balanced_folds, plan_refit, run_all
 from dagprobit.errors import InputError
+from dagprobit.model.study import Study
+from dagprobit.model.study.follow_up import censoring_weights, event_rate
 from dagprobit.posterior import Posterior
 from dagprobit.sampling.convergence import MIN_CHAINS, MIN_SWEEPS
 
@@ -24,22 +26,26 @@ def cross_validate(
     posterior: Posterior, folds: int, seed: int, executor: Executor | None, progress: Progress | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The predictions, by position in the run's samples, and a row per fold that ended."""
-    events = posterior.outcome.to_numpy()
-    fold_of = balanced_folds(events, folds, np.random.default_rng(seed))
-    tasks = [(plan_refit(posterior, j, fold_of != j), posterior.genes[fold_of == j]) for j in range(folds)]
+    study = posterior.study
+    fold_of = balanced_folds(study, max(folds, 1), np.random.default_rng(seed))
+    tasks = [(plan_refit(posterior, j, fold_of != j), study.take(fold_of == j)) for j in range(folds)]
     done = run_all(_predict, tasks, executor, progress)
-    risk, base_rate = np.full((2, len(events)), np.nan)
+    risk, base_rate = np.full((2, len(fold_of)), np.nan)
     for fold, (predicted, _, _) in done.items():
-        risk[fold_of == fold], base_rate[fold_of == fold] = predicted, events[fold_of != fold].mean()
-    columns = {"sample": posterior.genes.index, "fold": fold_of + 1, "event": events, "risk": risk}
+        risk[fold_of == fold], base_rate[fold_of == fold] = predicted, event_rate(study.take(fold_of != fold))
+    columns = {"sample": study.genes.index, "fold": fold_of + 1, "event": study.events.to_numpy(), "risk": risk}
+    predictions = pd.DataFrame(columns | {"base_rate": base_rate}).dropna(subset="risk")
+    if study.time is not None:
+        predictions = predictions[study.time.to_numpy()[predictions.index] >= 0]
+        predictions["weight"] = censoring_weights(study.take(predictions.index.to_numpy()), risk_groups(predictions))
     refits = pd.DataFrame(
         [(fold + 1, converged, bool(failure), failure) for fold, (_, converged, failure) in done.items()],
         columns=["fold", "converged", "failed", "message"],
     ).astype({"fold": int, "converged": bool, "failed": bool, "message": str})
-    return pd.DataFrame(columns | {"base_rate": base_rate}).dropna(), refits.set_index("fold")
+    return predictions, refits.set_index("fold")
 
 
-def _predict(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -> tuple[Any, bool, str]:
+def _predict(task: tuple[Refit, Study], stop: threading.Event | None) -> tuple[Any, bool, str]:
     """The risks of the held-out samples, whether the refit converged, and why it failed if it did."""
     refit, held_out = task
 
@@ -55,21 +61,19 @@ def _predict(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -> 
     return _chain_risks(posterior, held_out).mean(axis=1), is_settled(posterior), ""
 
 
-def _chain_risks(posterior: Posterior, held_out: pd.DataFrame) -> np.ndarray:
-    """Samples × chains: the mean of Φ(xβ − θ)."""
-    levels = posterior.study.to_model(slice(None), held_out[posterior.genes.columns])
-    risks = []
-    for chain in np.split(np.arange(posterior.draws.size), posterior.settings.chains):
-        draws = posterior.draws.take(chain[:: max(1, len(chain) // DRAWS_PER_CHAIN)])
-        risks.append(ndtr(levels @ draws.outcome_slopes().T - draws.threshold).mean(axis=1))
-    return np.column_stack(risks)
+def _chain_risks(posterior: Posterior, held_out: Study) -> np.ndarray:
+    """Samples × chains: the mean risk, given each sample's genes and covariates."""
+    chains = posterior.settings.chains
+    risks = posterior.predict(held_out, most_draws=chains * DRAWS_PER_CHAIN)
+    return np.column_stack([own.mean(axis=0) for own in np.array_split(risks, chains)])
 
 
 def _outcome_only(refit: Refit) -> Refit:
     """Given all genes, a prediction needs only the outcome's parents, whose posterior ignores the other edges."""
     if refit.keywords["max_edges"] is not None:  # a cap on all edges ties the two together
         return refit
-    genes, outcome = refit.genes.loc[:, refit.genes.nunique() > 1], str(refit.outcome.name)
+    study = refit.study.select(refit.study.genes.columns[refit.study.genes.nunique() > 1])
+    genes, outcome = study.genes, str(study.outcome.name)
     into_outcome = {
         kind: [(parent, child) for parent, child in refit.keywords[kind] if child == outcome and parent in genes]
         for kind in ("forbidden", "required")
@@ -81,4 +85,6 @@ def _outcome_only(refit: Refit) -> Refit:
         "iterations": MIN_SWEEPS,
         "chains": MIN_CHAINS,
     }
-    return replace(refit, genes=genes, keywords=refit.keywords | changes, most_sweeps=MOST_SWEEPS)
+    return replace(
+        refit, study=replace(study, targets=None), keywords=refit.keywords | changes, most_sweeps=MOST_SWEEPS
+    )

@@ -3,12 +3,13 @@
 import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import linalg, stats
 
 from dagprobit.analysis.blocks import FINE, NOT_CHECKED, WARNING, Check
 from dagprobit.analysis.model_fit.prediction import LEVEL
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
+from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 
 FEWEST_FREEDOM = 10  # samples beyond a gene's coefficients
@@ -29,17 +30,19 @@ _COLUMNS = {
 
 
 def _likeliest_graph(posterior: Posterior) -> nx.DiGraph:
-    """A draw, not the median graph, which lacks the links whose direction is open."""
+    """A draw, not the median graph, which lacks the links whose direction is open. The outcome is the last node."""
     weights = posterior.draws.weight_matrix(int(posterior.draws.log_posterior.argmax()))
-    return nx.from_numpy_array(weights[:-1, :-1], create_using=nx.DiGraph)
+    return nx.from_numpy_array(weights, create_using=nx.DiGraph)
 
 
 def _standardised(posterior: Posterior) -> np.ndarray:
-    return stats.zscore(posterior.genes.to_numpy())
+    """Samples × nodes."""
+    return stats.zscore(np.column_stack([posterior.genes, posterior.outcome]))
 
 
-def _basis(values: np.ndarray, parents: list[int]) -> np.ndarray:
-    return np.linalg.qr(np.column_stack([np.ones(len(values)), values[:, parents]]))[0]
+def _basis(study: Study, values: np.ndarray, parents: list[int], rows: np.ndarray) -> np.ndarray:
+    """Of all that a gene's equation holds, on the rows where no experiment set it."""
+    return linalg.orth(np.column_stack([np.ones(len(values)), study.design, values[:, parents]])[rows])
 
 
 def _studentised(column: np.ndarray, basis: np.ndarray) -> np.ndarray:
@@ -52,25 +55,30 @@ def _studentised(column: np.ndarray, basis: np.ndarray) -> np.ndarray:
 
 def gene_residuals(posterior: Posterior, gene: str) -> pd.Series:
     """What the gene's parents leave unexplained in each sample, in standard deviations."""
-    index, values = posterior.study.gene_index(gene), _standardised(posterior)
-    basis = _basis(values, list(_likeliest_graph(posterior).predecessors(index)))
-    return pd.Series(_studentised(values[:, index], basis), posterior.genes.index, name=gene)
+    study, values = posterior.study, _standardised(posterior)
+    rows = ~study.is_set[:, (index := study.gene_index(gene))]
+    basis = _basis(study, values, list(_likeliest_graph(posterior).predecessors(index)), rows)
+    return pd.Series(_studentised(values[rows, index], basis), study.genes.index[rows], name=gene)
 
 
 def residual_table(posterior: Posterior) -> pd.DataFrame:
     """A row per gene with enough samples for its parents. Each test is corrected for their number (Bonferroni)."""
     values, graph, names = _standardised(posterior), _likeliest_graph(posterior), posterior.genes.columns
-    (samples, genes), curves, rows = values.shape, _Curves(values), {}
+    study, genes, rows = posterior.study, len(names), {}
+    all_curves = _Curves(values[:, :-1])
     for gene in range(genes):
-        parents = list(graph.predecessors(gene))
-        if (freedom := samples - len(parents) - 2) < FEWEST_FREEDOM:
+        own = ~study.is_set[:, gene]
+        basis, samples = _basis(study, values, list(graph.predecessors(gene)), own), int(own.sum())
+        if (freedom := samples - basis.shape[1] - 1) < FEWEST_FREEDOM:
             continue
-        basis = _basis(values, parents)
-        residual = _studentised(values[:, gene], basis)
+        residual, curves = (
+            _studentised(values[own, gene], basis),
+            all_curves if own.all() else _Curves(values[own, :-1]),
+        )
         is_outlier = np.abs(residual) > stats.t.isf(LEVEL / (2 * samples * genes), freedom)
         skewness, skew_p = _skew(residual[~is_outlier])
         shares = curves.shares(residual.clip(-CLIP, CLIP), basis)
-        shares[[gene, *nx.descendants(graph, gene)]] = 0
+        shares[[gene, *nx.descendants(graph, gene) - {genes}]] = 0
         share, extreme = shares.max(), np.abs(residual).argmax()
         curve_p = stats.beta.sf(share, 0.5, (freedom - 1) / 2)
         rows[names[gene]] = [
@@ -78,7 +86,7 @@ def residual_table(posterior: Posterior) -> pd.DataFrame:
             skew_p * genes < LEVEL and abs(skewness) >= SMALLEST_SKEW,
             is_outlier.sum(),
             residual[extreme],
-            posterior.genes.index[extreme],
+            study.genes.index[own][extreme],
             share,
             names[shares.argmax()] if share else "",
             curve_p * genes * (genes - 1) < LEVEL and share >= SMALLEST_CURVE,

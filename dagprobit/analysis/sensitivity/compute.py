@@ -20,7 +20,8 @@ from dagprobit.posterior.labels import with_labels
 FOUND = 0.5
 MOSTLY = 0.75
 PARTS = 5  # a resample leaves out one of this many parts, so each round of them leaves out every sample once
-ABOUT_OUTCOME = ("raises", "lowers", "direct")
+ON_RISK, RESPONSES = ("raises", "lowers", "direct"), ("rises", "falls", "responds")  # up, down, and a direct edge
+ABOUT_OUTCOME = ON_RISK + RESPONSES
 VERDICTS = ("holds throughout", "mostly holds", "fragile", "only in refits", "not checked")
 
 
@@ -28,7 +29,7 @@ VERDICTS = ("holds throughout", "mostly holds", "fragile", "only in refits", "no
 class Sensitivity(Refitted):
     """A finding is a statement with a probability above one half. It holds in a refit where that is still so.
 
-    findings: a row each, with `finding` (in words), `kind` ("raises", "lowers", "direct", "link" or "direction"),
+    findings: a row each, with `finding` (in words), `kind` (one of `ABOUT_OUTCOME`, "link" or "direction"),
         `parent`, `child`, `probability` in the run, `lowest` and `highest` over the refits, the number of refits in
         which it holds (`held_priors`, `held_resamples`), and `verdict`, one of `VERDICTS`.
     probabilities: the same rows, with a column per refit that gave a result.
@@ -136,7 +137,7 @@ def sensitivity(
     rows, support = {}, {}
     for number, summary in done.items():
         name, kind, refit = plans[number]
-        prior = [refit.keywords["edge_prior"], refit.keywords["g"], len(refit.genes)]
+        prior = [refit.keywords["edge_prior"], refit.keywords["g"], len(refit.study.genes)]
         rows[name] = [kind, *prior, summary.iterations, summary.converged, summary.support is None, summary.message]
         if summary.support is not None:
             support[name] = summary.support
@@ -150,7 +151,7 @@ def sensitivity(
 def _plans(
     posterior: Posterior, edge_factors: Any, g_factors: Any, resamples: int, seed: int
 ) -> list[tuple[str, str, Refit]]:
-    settings, events = posterior.settings, posterior.outcome.to_numpy()
+    settings = posterior.settings
     changes: list[tuple[str, str, dict[str, Any]]] = []
     for factor in _factors("edge_factors", edge_factors):
         odds = factor * settings.edge_prior / (1 - settings.edge_prior)
@@ -160,7 +161,7 @@ def _plans(
         name = f"{'Larger' if factor < 1 else 'Smaller'} effects (g × {factor:g})"
         changes.append((name, "prior", {"g": settings.g * factor}))
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    rounds = [balanced_folds(events, PARTS, rng) for _ in range(0, resamples, PARTS)]
+    rounds = [balanced_folds(posterior.study, PARTS, rng) for _ in range(0, resamples, PARTS)]
     for number in range(resamples):
         changes.append((f"Resample {number + 1}", "resample", {"rows": rounds[number // PARTS] != number % PARTS}))
     if not changes:
@@ -179,20 +180,29 @@ def _claims(posterior: Posterior) -> pd.DataFrame:
     """What each refit is asked, by node number: all about the outcome, and the run's links and directions."""
     edges, names = posterior.edge_probabilities().to_numpy(), posterior.study.names
     outcome, among_genes = len(names) - 1, edges[:-1, :-1]
-    rows = [(kind, gene, outcome) for kind in ABOUT_OUTCOME for gene in range(outcome)]
+    if posterior.study.has_risk:
+        rows = [(kind, gene, outcome) for kind in ON_RISK for gene in range(outcome)]
+    else:
+        rows = [(kind, outcome, gene) for kind in RESPONSES for gene in range(outcome)]
     rows += [("link", u, v) for u, v in np.argwhere(np.triu(among_genes + among_genes.T) > FOUND)]
     rows += [("direction", u, v) for u, v in np.argwhere(among_genes > FOUND)]
     assumed = {frozenset(edge) for edge in posterior.settings.required}
-    rows = [row for row in rows if row[0] in ("raises", "lowers") or {names[row[1]], names[row[2]]} not in assumed]
+    signs = (*ON_RISK[:2], *RESPONSES[:2])
+    rows = [row for row in rows if row[0] in signs or {names[row[1]], names[row[2]]} not in assumed]
     return pd.DataFrame(rows, columns=["kind", "parent", "child"])
 
 
 def _support(posterior: Posterior, claims: pd.DataFrame) -> np.ndarray:
-    edges, totals = posterior.edge_probabilities().to_numpy(), posterior.total_effects().to_numpy()
+    edges = posterior.edge_probabilities().to_numpy()
     kind, parent, child = (claims[column].to_numpy() for column in ("kind", "parent", "child"))
-    either = np.minimum(edges[parent, child] + edges[child, parent], 1)
-    values = [(totals > 0).mean(axis=0)[parent], (totals < 0).mean(axis=0)[parent], either]
-    return np.select([kind == "raises", kind == "lowers", kind == "link"], values, edges[parent, child])
+    if posterior.study.has_risk:
+        totals = posterior.total_effects().to_numpy()
+        up, down = (totals > 0).mean(axis=0), (totals < 0).mean(axis=0)
+    else:
+        up, down = posterior.responses().loc[posterior.genes.columns, ["p_raises", "p_lowers"]].to_numpy().T
+    gene, either = np.minimum(parent, child), np.minimum(edges[parent, child] + edges[child, parent], 1)
+    cases = [np.isin(kind, ["raises", "rises"]), np.isin(kind, ["lowers", "falls"]), kind == "link"]
+    return np.select(cases, [up[gene], down[gene], either], edges[parent, child])
 
 
 def _summarise(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -> _Summary:
@@ -211,6 +221,9 @@ def statement(kind: str, parent: str, child: str) -> str:
         "raises": "{} raises the risk",
         "lowers": "{} lowers the risk",
         "direct": "{} acts directly on {}",
+        "rises": "{1} rises with {0}",
+        "falls": "{1} falls with {0}",
+        "responds": "{1} responds directly to {0}",
         "link": "{} and {} are linked",
         "direction": "{} → {}",
     }
@@ -230,7 +243,7 @@ def _judge(
     found, held, count = table["probability"] > FOUND, table["held_priors"] + table["held_resamples"], holds.shape[1]
     cases = [~found, found & (count == 0), held == count, held >= MOSTLY * count]
     table["verdict"] = np.select(cases, [VERDICTS[3], VERDICTS[4], VERDICTS[0], VERDICTS[1]], VERDICTS[2]).tolist()
-    group = table["kind"].map({"raises": 0, "lowers": 0, "direct": 0, "link": 1, "direction": 2})
+    group = table["kind"].map(dict.fromkeys(ABOUT_OUTCOME, 0) | {"link": 1, "direction": 2})
     order = [row for row in np.lexsort([-table["probability"], group]) if found[row] or held[row]]
     return table.loc[order].reset_index(drop=True), support.loc[order].reset_index(drop=True)
 

@@ -36,9 +36,7 @@ def what_if_risks(posterior: Posterior, result: WhatIf) -> go.Figure:
             name=f"{name}: {risk.mean():.1%}",
             hoverinfo="skip",
         )
-    figure.update_layout(
-        xaxis={"title": f"Risk of {style.label(result.event)}", "tickformat": ".1~%"}, yaxis=SHARE_AXIS
-    )
+    figure.update_layout(xaxis={"title": f"Risk of {style.event(posterior)}", "tickformat": ".1~%"}, yaxis=SHARE_AXIS)
     return style.finish(
         figure,
         "Risk with and without the intervention",
@@ -75,7 +73,7 @@ def what_if_change(posterior: Posterior, result: WhatIf) -> go.Figure:
     figure.update_layout(
         barmode="overlay",
         xaxis={
-            "title": "Change in risk, in percentage points",
+            "title": f"Change in {style.risk(posterior).lower()}, in percentage points",
             "range": [min(change.min(), -1) - width, max(change.max(), 1) + width],
         },
         yaxis=SHARE_AXIS,
@@ -99,7 +97,7 @@ def best_targets(posterior: Posterior, targets: pd.DataFrame, most: int = 10) ->
     """The first rows of `rank_targets`."""
     shown = targets.head(style.checked_most(most))
     return style.finish(
-        _removed(shown, [f"{style.shorten(gene)} {way}" for gene, way in shown["direction"].items()]),
+        _removed(posterior, shown, [f"{style.shorten(gene)} {way}" for gene, way in shown["direction"].items()]),
         "Single genes that remove the most risk",
         "Each gene is turned down or up, whichever helps more. The dot is the risk removed compared with doing "
         "nothing, and the line its 95% credible interval.",
@@ -113,12 +111,12 @@ def best_pairs(posterior: Posterior, pairs: pd.DataFrame, most: int = 10) -> go.
     """The first rows of `rank_pairs`, each beside what its first gene does alone."""
     shown = pairs.head(style.checked_most(most))
     short = shown.assign(gene_1=shown["gene_1"].map(style.shorten), gene_2=shown["gene_2"].map(style.shorten))
-    figure = _removed(shown, [pair_name(pair) for pair in short.itertuples()], "Both genes")
+    figure = _removed(posterior, shown, [pair_name(pair) for pair in short.itertuples()], "Both genes")
     figure.add_scatter(
         x=100 * (shown["risk_removed"] - shown["gain"]).to_numpy(float),
         y=np.arange(len(shown)),
         mode="markers",
-        marker={"symbol": "line-ns", "size": 13, "color": style.OUTCOME, "line": {"color": style.OUTCOME, "width": 2}},
+        marker=style.TICK,
         name="The first gene alone",
         hovertemplate="The first gene alone: %{x:.1f} points<extra></extra>",
     )
@@ -132,8 +130,8 @@ def best_pairs(posterior: Posterior, pairs: pd.DataFrame, most: int = 10) -> go.
     )
 
 
-def _removed(table: pd.DataFrame, labels: list[str], name: str = "") -> go.Figure:
+def _removed(posterior: Posterior, table: pd.DataFrame, labels: list[str], name: str = "") -> go.Figure:
     values = table[["risk_removed", "lower", "upper"]]
     figure = style.new_figure(estimates(values, np.arange(len(table)), labels, name, style.LOWERS))
-    set_difference_axes(figure, labels, "Risk removed")
+    set_difference_axes(figure, labels, f"{style.risk(posterior)} removed")
     return figure.update_layout(yaxis=phrase_axis(labels))

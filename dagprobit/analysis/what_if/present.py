@@ -9,6 +9,7 @@ from dagprobit.analysis.what_if import figures
 from dagprobit.analysis.what_if.compute import Ranking
 from dagprobit.analysis.what_if.intervention import WhatIf
 from dagprobit.analysis.what_if.ranking import pair_name, targets_reading
+from dagprobit.plots import risk_over_time
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import percent
 from dagprobit.posterior.words import risk_text, signed_points
@@ -39,13 +40,17 @@ def _intervention(posterior: Posterior, result: WhatIf) -> list[Block]:
         "p_rises": result.p_rises,
         "warnings": " ".join(result.warnings),
     }
-    return [
+    blocks: list[Block] = [
         *opening(result.reading, result.warnings),
         Note(" ".join(f"{gene} is set to {level:.4g}." for gene, level in result.levels.items())),
         Figure("what_if", partial(figures.what_if_risks, posterior, result), half=True),
         Figure("what_if_change", partial(figures.what_if_change, posterior, result), half=True, exported=False),
         Data("what_if", pd.DataFrame([row])),
     ]
+    if posterior.study.time is not None:
+        curves = {"With the intervention": result.levels}
+        blocks.append(Figure("what_if_over_time", partial(risk_over_time, posterior, curves)))
+    return blocks
 
 
 def _ranking(posterior: Posterior, targets: pd.DataFrame, pairs: pd.DataFrame, top: int) -> list[Block]:

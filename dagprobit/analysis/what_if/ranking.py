@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from dagprobit.analysis.arguments import finite_number, whole_number
 from dagprobit.analysis.what_if.intervention import TAILS, UNCHANGED
 from dagprobit.errors import InputError
-from dagprobit.model.draws import Draws
-from dagprobit.model.effects import joint_effects, single_effects
+from dagprobit.model.effects import single_effects
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import event_label, percent
 from dagprobit.posterior.words import risk_text
@@ -19,7 +17,7 @@ from dagprobit.posterior.words import risk_text
 DIRECTIONS = ("down", "up")
 PAIRED_GENES = 30
 PAIRS_LISTED = 20
-SCREENING_DRAWS = 800
+SCREENING_DRAWS, AVERAGED_DRAWS = 800, 100
 SPARE_PAIRS = 8  # worked out in full beyond those asked for, since the screening is rough
 _MEASURES = ["risk", "risk_removed", "lower", "upper", "p_falls"]
 
@@ -32,11 +30,9 @@ def rank_targets(posterior: Posterior, *, percentile: float = 10) -> pd.DataFram
     measured against no intervention, and `p_falls` is the probability that it is above zero.
     """
     levels, scaled = _choices(posterior, percentile)
-    draws, baseline = posterior.draws, posterior.intervene({})
-    totals, spreads = single_effects(draws)
-    rows = []
+    baseline, rows = posterior.intervene({}), []
     for gene in range(len(levels)):
-        risks = ndtr((np.outer(scaled[gene], totals[:, gene]) - draws.threshold) / spreads[:, gene])
+        risks = posterior.risk_line([gene]).risk(scaled[gene, :, None])
         best = int(risks.mean(axis=1).argmin())
         rows.append([DIRECTIONS[best], levels[gene, best], *_measures(risks[best], baseline)])
     table = pd.DataFrame(rows, posterior.genes.columns.rename("gene"), ["direction", "level", *_MEASURES])
@@ -51,16 +47,22 @@ def rank_pairs(posterior: Posterior, *, percentile: float = 10, top: int = PAIRS
     """
     top, (levels, scaled) = whole_number("top", top, 1), _choices(posterior, percentile)
     draws, baseline, names = posterior.draws, posterior.intervene({}), posterior.genes.columns
-    few = draws.take(np.arange(0, draws.size, max(1, draws.size // SCREENING_DRAWS)))
+    few = draws.spaced(SCREENING_DRAWS)
+    # With covariates each risk is a mean over the samples, which costs as much as that many draws.
+    most = (
+        SCREENING_DRAWS if posterior.study.covariates is None and posterior.whole is posterior.study else AVERAGED_DRAWS
+    )
     # A gene whose paths cancel does nothing alone, but its direct effect comes out once its mediator is held.
     effects = np.maximum(*(np.abs(values.mean(axis=0)) for values in (single_effects(few)[0], few.outcome_slopes())))
     candidates = np.argsort(-effects * np.ptp(scaled, axis=1), kind="stable")[:PAIRED_GENES]
-    screened = sorted(combinations(candidates, 2), key=lambda pair: _best_setting(few, pair, scaled)[1].mean())
+    screened = sorted(
+        combinations(candidates, 2), key=lambda pair: _best_setting(posterior, pair, scaled, most)[1].mean()
+    )
     alone = rank_targets(posterior, percentile=percentile)["risk_removed"].reindex(names).to_numpy()
     rows = []
     for pair in screened[: top + SPARE_PAIRS]:
         first, second = sorted(pair, key=lambda gene: -alone[gene])
-        (one, two), risk = _best_setting(draws, (first, second), scaled)
+        (one, two), risk = _best_setting(posterior, (first, second), scaled)
         settings = [names[first], DIRECTIONS[one], levels[first, one], names[second], DIRECTIONS[two]]
         measures = _measures(risk, baseline)
         rows.append([*settings, levels[second, two], *measures, measures[1] - alone[first]])
@@ -99,12 +101,13 @@ def _choices(posterior: Posterior, percentile: float) -> tuple[np.ndarray, np.nd
     return levels.T, posterior.study.to_model(slice(None), levels).T
 
 
-def _best_setting(draws: Draws, pair: tuple[int, int], scaled: np.ndarray) -> tuple[tuple[int, ...], np.ndarray]:
+def _best_setting(
+    posterior: Posterior, pair: tuple[int, int], scaled: np.ndarray, most_draws: int | None = None
+) -> tuple[tuple[int, ...], np.ndarray]:
     """Of the four ways to turn two genes, the one that leaves least risk, and that risk in each draw."""
-    slopes, spread = joint_effects(draws, np.array(pair))
     ways = list(product((0, 1), repeat=2))
     settings = np.array([scaled[pair, way] for way in ways])
-    risks = ndtr((settings @ slopes.T - draws.threshold) / spread)
+    risks = posterior.risk_line(pair, most_draws=most_draws).risk(settings)
     best = int(risks.mean(axis=1).argmin())
     return ways[best], risks[best]
 

@@ -109,7 +109,7 @@ class Preparation:
         values[np.isinf(values)] = np.nan
         return values
 
-    def _libraries(self, transform: str) -> np.ndarray | None:
+    def libraries(self, transform: str) -> np.ndarray | None:
         return transforms.library_sizes(self.values)[self.rows] if transform == "log_cpm" else None
 
     def listed(self, genes: str | Iterable[str], aliases: Mapping[str, str], labels: Mapping[str, str]) -> list[str]:
@@ -141,7 +141,7 @@ class Preparation:
         """
         rarer = outcome.loc[self.expression.index[self.rows]].value_counts().min()
         needed = max(2, int(min(EXPRESSED_SHARE * len(self.rows), rarer / 2)))
-        libraries, width = self._libraries(self.transform), max(1, _BLOCK_VALUES // len(self.rows))
+        libraries, width = self.libraries(self.transform), max(1, _BLOCK_VALUES // len(self.rows))
         reads = None if libraries is None else int(np.clip(np.median(libraries) / 1e6, 1, EXPRESSED_READS))
         passes, sparse = np.zeros((2, len(names)), dtype=bool)
         for start in range(0, len(names), width):
@@ -161,7 +161,7 @@ class Preparation:
     def most_variable(self, names: list[str], top: int) -> list[str]:
         # Rank-normal scores give every gene the same variance, so rank on the scale that the values call for.
         scale = transforms.suggest(self.values)[0] if self.transform == "rank_normal" else self.transform
-        libraries, width = self._libraries(scale), max(1, _BLOCK_VALUES // len(self.rows))
+        libraries, width = self.libraries(scale), max(1, _BLOCK_VALUES // len(self.rows))
         variances = np.zeros(len(names))
         constant, sparse = np.zeros((2, len(names)), dtype=bool)
         for start in range(0, len(names), width):
@@ -188,7 +188,7 @@ class Preparation:
             rule = DUPLICATE_RULES[self.duplicates].lower()
             self.steps.append(f"Several rows share the name {listing(merged)}. Rule: {rule}.")
         stored = self._informative(pd.DataFrame(self.stored(names), self.expression.index[self.rows], names))
-        values = transforms.apply(self.transform, stored.to_numpy(), self._libraries(self.transform))
+        values = transforms.apply(self.transform, stored.to_numpy(), self.libraries(self.transform))
         self._describe_transform(stored)
         genes = cleaning.settle_missing(pd.DataFrame(values, stored.index, stored.columns), self.missing, self.warnings)
         outcome = outcome.loc[genes.index].astype(int)

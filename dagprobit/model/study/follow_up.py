@@ -124,6 +124,32 @@ def pseudo_events(time: Any, outcome: Any, horizon: float) -> np.ndarray:
     return 1 - curve["survival"].iloc[-1] * (1 - followed.sum() * (own - expected))
 
 
+def event_rate(study: "Study") -> float:
+    """The observed risk: the share of events, or with follow-up the Kaplan-Meier estimate at the horizon."""
+    if study.time is None:
+        return float(study.outcome.mean())
+    curve = kaplan_meier(study.time, study.outcome)
+    return 1 - float(np.r_[1, curve["survival"][curve["time"] <= study.horizon]][-1])
+
+
+def censoring_weights(study: "Study", groups: np.ndarray) -> np.ndarray:
+    """One over the chance of having been followed until the event or the horizon; 0 for a sample that was not.
+
+    The chance is estimated within each group, so that follow-up may differ between them. An event comes before a loss
+    at the same time, which makes a group's weighted share of events its Kaplan-Meier estimate exactly.
+    """
+    assert study.time is not None and study.horizon is not None
+    time, is_event, weights = study.time.to_numpy(), study.outcome.to_numpy() == 1, np.zeros(len(groups))
+    for group in np.unique(groups):
+        own = (groups == group) & (time >= 0)
+        lost_at, lost = np.unique(time[own & ~is_event], return_counts=True)
+        later = own.sum() - np.searchsorted(np.sort(time[own]), lost_at, side="right")
+        followed = np.r_[1, np.cumprod(later / (later + lost))]
+        known = own & study.events.notna().to_numpy()
+        weights[known] = 1 / followed[np.searchsorted(lost_at, np.minimum(time[known], study.horizon))]
+    return weights
+
+
 def notes(study: "Study") -> list[str]:
     time, found = study.time, []
     assert time is not None and study.horizon is not None

@@ -9,6 +9,8 @@ from dagprobit import explain, fit, gene_roles
 from dagprobit.analysis import likeliest_paths, roles_reading
 from dagprobit.analysis.explain.association import associations
 from dagprobit.model.simulation import Truth, random_truth, simulate
+from dagprobit.model.study import Study
+from tests.small_runs import followed, knocked_out
 
 
 @pytest.fixture(scope="module")
@@ -25,11 +27,12 @@ def three_nodes(edges, samples=800):
 
 def test_roles_come_out_as_constructed(posterior, roles):
     assert roles["role"].to_dict() == {
-        **dict.fromkeys(["first", "middle", "cause", "helper 1"], "driver"),
+        **dict.fromkeys(["middle", "cause"], "driver"),
+        **dict.fromkeys(["first", "helper 1"], "possible driver"),  # a learned arrow alone makes no driver
         **dict.fromkeys(["marker", "collider"], "marker"),
         **dict.fromkeys(["idle", "helper 2"], "no evidence"),
     }
-    assert roles_reading(posterior, roles).startswith("Drivers of y: middle, ")
+    assert roles_reading(posterior, roles).startswith("Drivers of y: middle, cause. Possible")
 
 
 def test_a_chain_acts_indirectly(posterior, experiment):
@@ -99,6 +102,18 @@ def test_a_gene_without_a_path(small):
 
 def test_association_survives_separation_and_allows_for_many_genes():
     genes = pd.DataFrame(np.random.default_rng(0).standard_normal((60, 300)))
-    table = associations(genes, (genes[0] > 0).astype(int), genes.quantile(0.1), genes.quantile(0.9))
+    table = associations(Study(genes, (genes[0] > 0).astype(int)), genes.quantile(0.1), genes.quantile(0.9))
     assert table.loc[0, "association"] > 0.95
     assert (table["association_q"] < 0.05).sum() <= 2
+
+
+def test_an_arrow_that_an_experiment_decides_makes_a_driver_and_a_learned_one_does_not(roles):
+    assert gene_roles(knocked_out())["role"].to_dict() == {"A": "driver", "B": "driver", "C": "no evidence"}
+    assert "learned from observation" in roles.loc["first", "reading"]
+
+
+def test_with_follow_up_and_covariates_the_parts_add_up_and_seeing_allows_for_censoring():
+    row = gene_roles(followed()).loc["B"]
+    assert row["direct"] + row["indirect"] == pytest.approx(row["total"])
+    assert row["association"] == pytest.approx(row["total"], abs=0.06)
+    assert "relapse within 5 years" in row["reading"]

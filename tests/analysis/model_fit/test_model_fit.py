@@ -7,6 +7,9 @@ from dagprobit import fit, model_fit
 from dagprobit.analysis import ModelFit, gene_residuals
 from dagprobit.analysis.model_fit.residuals import residual_checks, residual_table
 from dagprobit.model.simulation import random_truth, simulate
+from dagprobit.model.study import Study
+from dagprobit.model.study.follow_up import censoring_weights, event_rate
+from tests.small_runs import follow_up_data, graded, knocked_out, treated
 
 SAMPLES = 400
 
@@ -118,3 +121,43 @@ def test_residuals_are_the_true_noise(posterior):
     genes = posterior.genes
     noise = genes["collider"] - genes["first"] - genes["idle"]
     assert gene_residuals(posterior, "collider").corr(noise) > 0.99
+
+
+def test_censoring_biases_no_measure_of_the_predictions():
+    study = follow_up_data(1200)
+    result = model_fit(fit(**study, iterations=64, chains=4), folds=2)
+    predictions, truth = result.predictions, stats.norm.cdf(0.8 * study["genes"]["B"])
+    assert set(result.checks["status"]) == {"fine"}
+    assert "relapse within 5 years" in result.checks.loc["Prediction", "reading"]
+    assert np.abs(predictions["risk"] - truth).mean() < 0.03
+    # Without the weights, the samples that are left would have too many events.
+    assert predictions["event"].mean() > truth.mean() + 0.03
+    assert result.calibration()["observed"].mean() == pytest.approx(truth.mean(), abs=0.025)
+    pairs = np.outer(truth, 1 - truth)
+    assert result.auc == pytest.approx(pairs[truth[:, None] > truth].sum() / pairs.sum(), abs=0.025)
+    curve = result.roc_curve()
+    assert result.auc == pytest.approx(np.trapezoid(curve["true_positive_rate"], curve["false_positive_rate"]))
+    pd.testing.assert_frame_equal(ModelFit.from_json(result.to_json()).predictions, predictions)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_weighted_events_give_the_kaplan_meier_estimate_with_ties_too(seed):
+    rng = np.random.default_rng(seed)
+    time, outcome = pd.Series(rng.integers(0, 9, 40), dtype=float), pd.Series(rng.integers(0, 2, 40))
+    study = Study(pd.DataFrame(index=time.index), outcome, time=time, horizon=5)
+    weights = censoring_weights(study, np.zeros(40))
+    assert (weights.sum(), weights @ study.events.fillna(0) / 40) == pytest.approx((40, event_rate(study)))
+
+
+@pytest.mark.parametrize(("run", "checks"), [(graded, 6), (knocked_out, 6), (treated, 3)])
+def test_other_studies_from_the_model_pass(run, checks):
+    result = ModelFit.from_json(model_fit(run(), folds=2).to_json())
+    assert (result.reading, result.warnings) == (f"The model passes all {checks} checks of its fit.", [])
+
+
+def test_a_batch_that_is_adjusted_for_leaves_no_skew():
+    genes, outcome = data()
+    batch = pd.Series(np.arange(SAMPLES) < 80, name="batch").map({True: "old", False: "new"})
+    genes["C"] += 4 * (batch == "old")
+    runs = [fit(genes, outcome, covariates=given, iterations=32, chains=1) for given in (None, batch)]
+    assert [residual_table(run).loc["C", "skewed"] for run in runs] == [True, False]

@@ -9,6 +9,7 @@ import pytest
 
 from dagprobit import InputError, fit, model_fit, sensitivity
 from dagprobit.analysis import ModelFit, Sensitivity, refits
+from tests.small_runs import followed, knocked_out, treated
 
 
 @pytest.fixture(scope="module")
@@ -106,3 +107,18 @@ def test_foreign_json_is_refused(result):
 def test_faulty_arguments_are_named(small, arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
         sensitivity(small, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("run", "findings"),
+    [
+        (followed, {"B raises the risk", "B acts directly on relapse"}),
+        (knocked_out, {"A → B", "A raises the risk"}),
+        (treated, {"A rises with treatment", "B falls with treatment", "A responds directly to treatment"}),
+    ],
+)
+def test_refits_keep_all_that_is_known_of_the_samples(run, findings):
+    plan = refits.plan_refit(run(), 0, slice(100))
+    assert plan.study.keywords().keys() == run().study.keywords().keys()
+    table = sensitivity(run(), edge_factors=[], g_factors=[], resamples=1).findings
+    assert findings <= set(table["finding"][table["verdict"] == "holds throughout"])

@@ -1,0 +1,16 @@
+"""The posterior's responses, with the genes that each passes through."""
+
+import numpy as np
+import pandas as pd
+
+from dagprobit.posterior import Posterior
+
+LIKELY = 0.5
+
+
+def compute(posterior: Posterior) -> pd.DataFrame:
+    """`Posterior.responses`, and `through`: the likely parents of the gene that themselves respond."""
+    table, edges = posterior.responses(), posterior.edge_probabilities()
+    responding = table.index[table["p_none"] < LIKELY]
+    parents = edges.loc[responding, table.index].to_numpy() > LIKELY
+    return table.assign(through=[", ".join(responding[np.flatnonzero(column)]) for column in parents.T])

@@ -1,0 +1,57 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import dagprobit
+from dagprobit.posterior.claims import cautions, doubts, outcome_score
+from tests.small_runs import follow_up_data, followed, graded, known
+
+SAMPLES, GENES = 200, 300
+
+
+def fitted(cause):
+    """A run on the five most variable genes of a file in which a hidden programme moves every second gene."""
+    rng = np.random.default_rng(0)
+    programme, noise = rng.standard_normal((2, SAMPLES))
+    genes = pd.DataFrame(rng.standard_normal((SAMPLES, GENES))).add_prefix("G")
+    genes.iloc[:, 4::2] += programme[:, None]
+    latent = 1.5 * (programme if cause == "programme" else genes[cause]) + noise
+    genes.iloc[:, :5] *= 2
+    file = (genes + 8).assign(relapse=(latent > 0).astype(int)).to_csv(index_label="sample").encode()
+    return dagprobit.fit(*dagprobit.read(file).prepare("relapse", top=5), iterations=128, chains=4)
+
+
+def test_a_gene_that_only_marks_a_hidden_programme_does_not_survive_it():
+    run = fitted("programme")
+    assert run.effects().loc["G4", "p_direct"] > 0.99
+    assert doubts(run) == (GENES - 5, [], ["G4"], [])
+    assert "5 of the file's 300 genes" in cautions(run)[0]
+    assert "G4 does not survive" in cautions(run)[0]
+    assert dagprobit.explain(run, "G4").role == "undecided"
+
+
+@pytest.mark.parametrize("gene", ["G0", "G4"])
+def test_a_true_cause_survives_but_only_the_whole_matrix_could_make_it_a_driver(gene):
+    run = fitted(gene)
+    assert doubts(run).survive == [gene]
+    explanation = dagprobit.explain(run, gene)
+    assert (explanation.role, "may stand in for" in explanation.reading) == ("possible driver", True)
+
+
+def test_consequences_of_the_outcome_are_no_drivers():
+    outcome = pd.Series([0, 1] * 40, name="tumour")
+    genes = pd.DataFrame(np.random.default_rng(0).standard_normal((80, 12)) + 3 * outcome.to_numpy()[:, None])
+    run = dagprobit.fit(genes.add_prefix("G"), outcome, iterations=128, chains=4)
+    assert "seems to change expression" in cautions(run)[0]
+    assert not dagprobit.gene_roles(run)["role"].str.contains("driver").any()
+
+
+@pytest.mark.parametrize("run", [known, followed, graded])
+def test_data_from_the_model_raise_no_doubt(run):
+    assert cautions(run()) == []
+
+
+def test_the_score_of_a_follow_up_is_centred_and_rises_with_the_risk():
+    score = outcome_score(followed().study)
+    assert score.sum() == pytest.approx(0, abs=1e-9)
+    assert np.corrcoef(score, follow_up_data()["genes"]["B"])[0, 1] > 0.4
