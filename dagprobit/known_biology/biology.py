@@ -57,6 +57,7 @@ class Draft:
     """Rules in the user's spelling. `names` are the genes and then the outcome."""
 
     names: list[str]
+    outcome_is: str = "effect"
     edges: list[tuple[str, str, str]] = field(default_factory=list)  # kind, parent, child
     tiers: dict[float, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -72,8 +73,11 @@ class Draft:
             skipped += not (parents and children)
             if kind == "required" and parents == children:
                 loops += parents
-            sources = parents[:-1] if len(parents) > 1 else parents  # the outcome is never a parent
-            edges[kind].update(dict.fromkeys((u, v) for u in sources for v in children if u != v))
+            if self.outcome_is == "effect":  # a wildcard does not stand for the outcome where that cannot be
+                parents = parents[:-1] or parents
+            else:
+                children = children[:-1] or children
+            edges[kind].update(dict.fromkeys((u, v) for u in parents for v in children if u != v))
         if skipped:
             self.notes.append(f"Skipped {counted(skipped, 'edge')} with an end that is not in this run.")
         if loops:
@@ -87,7 +91,7 @@ class Draft:
         rules = KnownBiology(
             tuple(edges["forbidden"]), tuple(edges["required"]), tuple(filter(None, tiers)), tuple(self.notes)
         )
-        rules.check(self.names)
+        rules.check(self.names, self.outcome_is)
         return rules
 
     def _meanings(self, skip_unknown: bool) -> dict[str, list[str]]:

@@ -21,7 +21,12 @@ _HEADER_ROWS = 10  # a title may stand above the header
 
 
 def read_rules(
-    source: Source, names: Iterable[str], *, kind: str | None = None, skip_unknown: bool = False
+    source: Source,
+    names: Iterable[str],
+    *,
+    kind: str | None = None,
+    skip_unknown: bool = False,
+    outcome_is: str = "effect",
 ) -> KnownBiology:
     """Read rules from a text or Excel file, in any of these forms:
 
@@ -35,7 +40,7 @@ def read_rules(
     kind: "required" or "forbidden": what the edges are, if the file does not say.
     skip_unknown: pass over names that are not in the run, as in a list from a database, instead of refusing them.
     """
-    draft, default, file = Draft([str(name) for name in names]), checked_kind(kind), name_of(source)
+    draft, default, file = Draft([str(name) for name in names], outcome_is), checked_kind(kind), name_of(source)
     rows: list[list[str]] = read_table(source, header=False).to_numpy().tolist()
     columns, body = _find_header(rows)
     if "tier" in columns and "gene" in columns:

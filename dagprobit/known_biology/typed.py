@@ -15,7 +15,7 @@ _QUOTES = "\"'“”‘’"
 
 
 def parse_rules(
-    text: str, names: Iterable[str], *, kind: str | None = None, skip_unknown: bool = False
+    text: str, names: Iterable[str], *, kind: str | None = None, skip_unknown: bool = False, outcome_is: str = "effect"
 ) -> KnownBiology:
     """Read rules such as these, one to a line:
 
@@ -28,7 +28,7 @@ def parse_rules(
     kind: "required", "forbidden" or "tiers": what a line is that does not say.
     skip_unknown: pass over names that are not in the run, with a note, instead of refusing them.
     """
-    draft = Draft([str(name) for name in names])
+    draft = Draft([str(name) for name in names], outcome_is)
     add_lines(draft, text.splitlines(), kind if kind == "tiers" else checked_kind(kind))
     return draft.finish(skip_unknown)
 

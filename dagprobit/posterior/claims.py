@@ -19,7 +19,8 @@ from dagprobit.model.study.measure import rising_scores
 from dagprobit.posterior.result import Posterior
 
 LEVEL = 0.05
-LIKELY = 0.5
+LIKELY, POSSIBLE = 0.5, 0.2  # probabilities of a direct effect
+MOST_COMPARED, CLEAR_Z = 10, 4
 FEWEST_CONSEQUENCES = 2  # a single gene may be a weak cause that the prior kept out
 
 
@@ -27,7 +28,7 @@ class Doubts(NamedTuple):
     left_out: int  # genes of the file that the run never saw
     survive: list[str]  # the likely direct causes that keep their effect beside the file's programmes
     fade: list[str]  # those that do not. Both lists are empty if no programmes were recorded
-    consequences: list[str]  # genes that depend on the outcome beyond its likely causes, which the model rules out
+    consequences: list[str]  # genes that behave as if the outcome acted on them
 
 
 def doubts(posterior: Posterior) -> Doubts:
@@ -49,7 +50,30 @@ def doubts(posterior: Posterior) -> Doubts:
     rest = list(direct.index[len(parents) :])
     p_values = partial_p_values(genes[rest], score, np.column_stack([given, genes[parents]]))
     found = [gene for gene, q in zip(rest, stats.false_discovery_control(p_values), strict=True) if q <= LEVEL]
-    return Doubts(left_out, survive, fade, found if len(found) >= FEWEST_CONSEQUENCES else [])
+    if len(found) < FEWEST_CONSEQUENCES:
+        found = list(direct.index[direct > POSSIBLE][:MOST_COMPARED])
+        found = found if _share_only_the_outcome(genes[found], score, given) else []
+    return Doubts(left_out, survive, fade, found)
+
+
+def _share_only_the_outcome(genes: pd.DataFrame, score: np.ndarray, given: np.ndarray) -> bool:
+    """Whether three or more genes go together, and do so no longer once the outcome is held fixed.
+
+    A fit takes such consequences for parents. Causes would do the same only if every correlation happened to cancel.
+    """
+    count, freedom = genes.shape[1], len(score) - given.shape[1] - 1
+    if count < 3 or freedom < count:
+        return False
+    pairs, correlations = np.triu_indices(count, 1), []
+    for design in (given, np.column_stack([given, score])):
+        residuals = genes.to_numpy() - design @ np.linalg.lstsq(design, genes)[0]
+        lengths = np.maximum(np.linalg.norm(residuals, axis=0), 1e-150)
+        correlations.append((residuals.T @ residuals / np.outer(lengths, lengths))[pairs])
+        if design is given:
+            signs = np.outer(score @ residuals, score @ residuals)[pairs] > 0
+    before, after = np.where(signs, 1, -1) * np.array(correlations)
+    is_shared = before.mean() * math.sqrt(freedom * len(before)) > CLEAR_Z and abs(after.mean()) < before.mean() / 3
+    return bool(is_shared and stats.chi2.sf(freedom * after @ after, len(after)) > LEVEL / 5)
 
 
 def outcome_score(study: Study) -> np.ndarray:
@@ -86,8 +110,8 @@ def cautions(posterior: Posterior) -> list[str]:
     sentences = []
     if found.consequences:
         sentences.append(
-            f"{outcome} seems to change expression: {listing(found.consequences, 4)} go with it beyond what its likely "
-            "causes explain. The genes named here may be consequences, so none is called a driver."
+            f"{outcome} seems to change expression: {listing(found.consequences, 4)} behave like its consequences. "
+            "Other genes may be consequences too, so none is called a driver."
         )
     if found.left_out:
         parts = [

@@ -130,3 +130,10 @@ def test_rules_reach_the_fit():
     rules = parse_rules("require ALONE -> outcome\nforbid DRIVER -> relapse\ntier DRIVER", [*genes, outcome.name])
     edges = fit(genes, outcome, **rules.keywords(), iterations=64).edge_probabilities()
     assert [edges.loc["ALONE", "relapse"], edges.loc["DRIVER", "relapse"], edges.loc["UP", "DRIVER"]] == [1, 0, 0]
+
+
+def test_an_outcome_that_came_first_may_be_a_parent_and_no_child():
+    rules = parse_rules("require outcome -> A\nforbid * -> B\nforbid B -> *", ["A", "B", "y"], outcome_is="cause")
+    assert (rules.required, set(rules.forbidden)) == ((("y", "A"),), {("A", "B"), ("y", "B"), ("B", "A")})
+    with pytest.raises(InputError, match="came first"):
+        parse_rules("require A -> outcome", ["A", "B", "y"], outcome_is="cause")

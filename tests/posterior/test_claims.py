@@ -38,9 +38,12 @@ def test_a_true_cause_survives_but_only_the_whole_matrix_could_make_it_a_driver(
     assert (explanation.role, "may stand in for" in explanation.reading) == ("possible driver", True)
 
 
-def test_consequences_of_the_outcome_are_no_drivers():
-    outcome = pd.Series([0, 1] * 40, name="tumour")
-    genes = pd.DataFrame(np.random.default_rng(0).standard_normal((80, 12)) + 3 * outcome.to_numpy()[:, None])
+@pytest.mark.parametrize(("samples", "count", "shift"), [(80, 12, 3), (80, 12, 1.5), (200, 10, 1), (200, 3, 1.5)])
+def test_consequences_of_the_outcome_are_no_drivers(samples, count, shift):
+    outcome = pd.Series([0, 1] * (samples // 2), name="tumour")
+    genes = pd.DataFrame(
+        np.random.default_rng(0).standard_normal((samples, count)) + shift * outcome.to_numpy()[:, None]
+    )
     run = dagprobit.fit(genes.add_prefix("G"), outcome, iterations=128, chains=4)
     assert "seems to change expression" in cautions(run)[0]
     assert not dagprobit.gene_roles(run)["role"].str.contains("driver").any()
