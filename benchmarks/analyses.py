@@ -25,6 +25,7 @@ def false_alarms(replicates: int) -> None:
         truth.weights[rng.integers(GENES), -1] = 1  # so that there is something to predict
         posterior = dagprobit.fit(*simulate(truth, SAMPLES, rng), iterations=64, chains=4)
         status = dagprobit.model_fit(posterior, folds=5).checks["status"]
+        warned["consequences"] += bool(posterior.doubts())
         warned.update((status == "warning").astype(int).to_dict())
     print(f"Warnings in {replicates} data sets of {GENES} genes and {SAMPLES} samples: {dict(warned)}")
 

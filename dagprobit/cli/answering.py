@@ -20,7 +20,6 @@ from dagprobit.errors import InputError, named
 from dagprobit.executors import open_executor
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, sentences
-from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.labels import labelled
 
 
@@ -34,9 +33,7 @@ def answer(analysis: Analysis, given: Mapping[str, Any]) -> None:
     values = {own.name: value for own in analysis.options if (value := _value(own, given, posterior)) is not None}
     has_folder = analysis.is_slow or out or run.is_dir() or run.name == export.RUN_FILE
     store = _store(posterior, run, out) if has_folder else None
-    console.say(" ".join([sentences.outcome_sentence(posterior), *sentences.trust_summary(posterior)]), "dim")
-    for caution in cautions(labelled(posterior)):
-        console.warn(caution)
+    console.say(" ".join([sentences.outcome_sentence(posterior), *sentences.trust_summary(labelled(posterior))]), "dim")
     if warning := sentences.convergence_warning(posterior):
         console.warn(warning)
     if store and analysis.is_slow:

@@ -12,7 +12,6 @@ from dagprobit.cli import console
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, load, sentences
-from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.labels import labelled
 from dagprobit.posterior.sentences import percent, points
 from dagprobit.symbols import find_gene
@@ -58,8 +57,6 @@ def tell(posterior: Posterior, threshold: float = 0.5) -> None:
     console.say(sentences.network_sentence(posterior, threshold))
     if posterior.study.targets is not None:
         console.say(sentences.experiments_sentence(posterior))
-    for caution in cautions(posterior):
-        console.warn(caution)
     console.say()
     _print_largest(posterior)
     console.say()

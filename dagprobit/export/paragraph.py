@@ -4,7 +4,6 @@ from dagprobit import __version__
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
-from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.links import CLEAR_SHARE
 from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence, trust_summary
 
@@ -131,7 +130,7 @@ def facts(posterior: Posterior) -> dict[str, str]:
         "Data": record.get("source"),
         "Sample sheet": record.get("samples_source"),
         "Outcome": outcome_sentence(posterior),
-        "Trust": " ".join([*trust_summary(posterior), *cautions(posterior)]),
+        "Trust": " ".join(trust_summary(posterior)),
         "Run": run_sentence(posterior),
         "Prior": f"edge probability {settings.edge_prior:.3g}, a = {settings.a:g}, g = {settings.g:.3g}",
         "Sampler": f"{settings.sampler}, seed {settings.seed}, precision {settings.precision:g}",

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from dagprobit import __version__, plots
-from dagprobit.analysis.blocks import Answer, Bullets, Caution
+from dagprobit.analysis.blocks import Answer, Bullets
 from dagprobit.data.names import counted
 from dagprobit.export.page import Block, Section, page
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior, sentences
-from dagprobit.posterior.claims import cautions
 from dagprobit.posterior.labels import gene_meant, labelled
 from dagprobit.posterior.sentences import percent, points
 
@@ -40,7 +39,6 @@ def sections(
     curves = [gene_meant(posterior, gene) for gene in curves]
     summary: list[Block] = [
         Answer(sentences.effects_sentence(posterior)),
-        *map(Caution, cautions(posterior)),
         sentences.network_sentence(posterior, threshold),
         sentences.outcome_sentence(posterior),
         Bullets(sentences.trust_summary(posterior)),

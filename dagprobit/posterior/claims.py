@@ -4,19 +4,20 @@ Both checks are linear regressions with a score for the outcome, so they cost no
 """
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from dagprobit.data.names import counted
 from dagprobit.data.preparation import programmes
 from dagprobit.errors import listing
 from dagprobit.model.study import Study
 from dagprobit.model.study.follow_up import kaplan_meier
 from dagprobit.model.study.measure import rising_scores
-from dagprobit.posterior.result import Posterior
+
+if TYPE_CHECKING:
+    from dagprobit.posterior.result import Posterior
 
 LEVEL = 0.05
 LIKELY, POSSIBLE = 0.5, 0.2  # probabilities of a direct effect
@@ -31,7 +32,7 @@ class Doubts(NamedTuple):
     consequences: list[str]  # genes that behave as if the outcome acted on them
 
 
-def doubts(posterior: Posterior) -> Doubts:
+def find_doubts(posterior: "Posterior") -> Doubts:
     """None for a search of the whole matrix, which makes its own checks, or where no gene is said to act."""
     study, record = posterior.study, posterior.preparation
     if not study.has_risk or posterior.whole is not study:
@@ -104,22 +105,19 @@ def partial_p_values(genes: pd.DataFrame, score: np.ndarray, given: np.ndarray) 
     return stats.beta.sf(shares, 0.5, freedom / 2)
 
 
-def cautions(posterior: Posterior) -> list[str]:
-    """What could overturn the run's answer, in sentences."""
-    found, outcome, genes = doubts(posterior), posterior.outcome.name, posterior.genes.shape[1]
-    sentences = []
+def in_sentences(found: Doubts, study: Study) -> list[str]:
+    genes, sentences = study.genes.shape[1], []
     if found.consequences:
         sentences.append(
-            f"{outcome} seems to change expression: {listing(found.consequences, 4)} behave like its consequences. "
-            "Other genes may be consequences too, so none is called a driver."
+            f"{study.outcome.name} seems to change expression ({listing(found.consequences, 4)} behave like its "
+            "consequences), so no gene is called a driver."
         )
     if found.left_out:
-        parts = [
-            f"The run saw {genes:,} of the file's {genes + found.left_out:,} genes, and any of them may stand in for "
-            f"{'the one' if found.left_out == 1 else 'one of the ' + counted(found.left_out, 'gene')} left out."
-        ]
-        for names, verdict in ((found.survive, "survives"), (found.fade, "does not survive")):
-            if names:
-                parts.append(f"The effect of {listing(names, 4)} {verdict} adjustment for the file's broad programmes.")
-        sentences.append(" ".join([*parts, "Only a search of the whole matrix can name a driver."]))
+        sentences.append(
+            f"The run saw {genes:,} of the file's {genes + found.left_out:,} genes, and one that was left out could be "
+            "the real cause."
+        )
+    for names, verdict in ((found.survive, "survives"), (found.fade, "does not survive")):
+        if names:
+            sentences.append(f"The effect of {listing(names, 4)} {verdict} adjustment for the file's broad programmes.")
     return sentences

@@ -11,7 +11,7 @@ import pandas as pd
 from dagprobit.errors import InputError, named
 from dagprobit.model.draws import Draws
 from dagprobit.model.study import Study
-from dagprobit.posterior import experiments, links, network, responses, storage
+from dagprobit.posterior import claims, experiments, links, network, responses, storage
 from dagprobit.posterior.interventions import Interventions, tails_of
 from dagprobit.sampling.convergence import Diagnostics, diagnose
 from dagprobit.sampling.run import Checkpoint
@@ -58,10 +58,11 @@ class Posterior(Interventions):
 
     def doubts(self) -> list[str]:
         """Sentences on why even a likely parent of the outcome may be no cause of it. They follow every claim."""
-        run, file = self.whole.genes.shape[1], self.preparation.get("genes_in_file", 0)
-        if file <= run:
-            return []
-        return [f"The run saw {run:,} of the file's {file:,} genes, and one that was left out could be the real cause."]
+        return claims.in_sentences(self._doubts, self.study)
+
+    @cached_property
+    def _doubts(self) -> claims.Doubts:
+        return claims.find_doubts(self)
 
     @property
     def genes(self) -> pd.DataFrame:

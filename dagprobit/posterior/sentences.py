@@ -58,8 +58,11 @@ def outcome_sentence(posterior: Posterior) -> str:
             f"{len(study.time):,} in up to {longest} of follow-up; the others count for as long as they were followed. "
             f"Risk means the probability of the event {study.within}."
         )
-    finer = "" if study.measure is None else f" The fit uses all values of {study.measure.name}, not only their side."
-    return f"{classes}{finer} Risk means the probability of the event."
+    if study.measure is not None:
+        return (
+            f"{classes} The fit uses all values of {study.measure.name}. Risk means the probability of passing the cut."
+        )
+    return f"{classes} Risk means the probability of the event."
 
 
 def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dagprobit import plots
-from dagprobit.posterior import claims, sentences
+from dagprobit.posterior import sentences
 from dagprobit.runs import Status, StoredRun
 from dagprobit.ui import navigation, widgets
 from dagprobit.ui.text import escape
@@ -42,8 +42,6 @@ def verdict(view: View) -> None:
 def trust(view: View) -> None:
     """What the run is about and what it is adjusted for, and anything that could overturn its answer."""
     st.caption(escape(" ".join([view.once(sentences.outcome_sentence), *view.once(sentences.trust_summary)])))
-    for caution in view.once(claims.cautions):
-        st.warning(escape(caution), icon=":material/warning:")
 
 
 def continue_button(run: StoredRun, view: View | None) -> None:

@@ -2,11 +2,11 @@
 
 from playwright.sync_api import expect
 
-from tests.small_runs import followed, graded, knocked_out, treated
+from tests.small_runs import censored, graded, knocked_out, treated
 
 
 def test_follow_up(app, add_run):
-    app.open("What_if", add_run(followed()))
+    app.open("What_if", add_run(censored()))
     app.shows("the risk of relapse within 5 years is")
     app.shows("djusted for age")
     expect(app.figure("what_if_over_time")).to_contain_text("Time, in years")

@@ -8,7 +8,7 @@ import pytest
 import dagprobit
 from dagprobit import export, plots
 from dagprobit.export import page
-from tests.small_runs import followed, graded, knocked_out, treated
+from tests.small_runs import censored, graded, knocked_out, treated
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +32,7 @@ def written(run):
 
 
 def test_every_risk_has_its_horizon():
-    files = written(followed)
+    files = written(censored)
     report = files["report.html"].decode()
     assert not re.findall(r"risk of relapse(?! within 5 years| by then)", report, re.IGNORECASE)
     assert all(text in report for text in ("Kaplan-Meier, high risk", "right-censored", "adjusted for age"))
@@ -57,7 +57,7 @@ def test_the_methods_say_what_was_used(run, said):
 
 @pytest.mark.parametrize(
     ("run", "name"),
-    [(followed, "survival_check"), (followed, "risk_over_time"), (treated, "responses"), (knocked_out, "experiments")],
+    [(censored, "survival_check"), (censored, "risk_over_time"), (treated, "responses"), (knocked_out, "experiments")],
 )
 def test_their_own_figures_can_be_drawn(run, name):
     assert b"<path" in written(run)[f"figures/{name}.svg"]()

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 import dagprobit
-from dagprobit.posterior.claims import cautions, doubts, outcome_score
-from tests.small_runs import follow_up_data, followed, graded, known
+from dagprobit.posterior.claims import find_doubts, outcome_score
+from dagprobit.posterior.sentences import effects_sentence
+from tests.small_runs import censored, follow_up_data, graded, known
 
 SAMPLES, GENES = 200, 300
 
@@ -24,16 +25,16 @@ def fitted(cause):
 def test_a_gene_that_only_marks_a_hidden_programme_does_not_survive_it():
     run = fitted("programme")
     assert run.effects().loc["G4", "p_direct"] > 0.99
-    assert doubts(run) == (GENES - 5, [], ["G4"], [])
-    assert "5 of the file's 300 genes" in cautions(run)[0]
-    assert "G4 does not survive" in cautions(run)[0]
+    assert find_doubts(run) == (GENES - 5, [], ["G4"], [])
+    assert "5 of the file's 300 genes" in run.doubts()[0]
+    assert "G4 does not survive" in effects_sentence(run)
     assert dagprobit.explain(run, "G4").role == "undecided"
 
 
 @pytest.mark.parametrize("gene", ["G0", "G4"])
 def test_a_true_cause_survives_but_only_the_whole_matrix_could_make_it_a_driver(gene):
     run = fitted(gene)
-    assert doubts(run).survive == [gene]
+    assert find_doubts(run).survive == [gene]
     explanation = dagprobit.explain(run, gene)
     assert (explanation.role, "may stand in for" in explanation.reading) == ("possible driver", True)
 
@@ -45,16 +46,16 @@ def test_consequences_of_the_outcome_are_no_drivers(samples, count, shift):
         np.random.default_rng(0).standard_normal((samples, count)) + shift * outcome.to_numpy()[:, None]
     )
     run = dagprobit.fit(genes.add_prefix("G"), outcome, iterations=128, chains=4)
-    assert "seems to change expression" in cautions(run)[0]
+    assert "seems to change expression" in run.doubts()[0]
     assert not dagprobit.gene_roles(run)["role"].str.contains("driver").any()
 
 
-@pytest.mark.parametrize("run", [known, followed, graded])
+@pytest.mark.parametrize("run", [known, censored, graded])
 def test_data_from_the_model_raise_no_doubt(run):
-    assert cautions(run()) == []
+    assert run().doubts() == []
 
 
 def test_the_score_of_a_follow_up_is_centred_and_rises_with_the_risk():
-    score = outcome_score(followed().study)
+    score = outcome_score(censored().study)
     assert score.sum() == pytest.approx(0, abs=1e-9)
     assert np.corrcoef(score, follow_up_data()["genes"]["B"])[0, 1] > 0.4

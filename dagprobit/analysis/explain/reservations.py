@@ -4,14 +4,14 @@ import networkx as nx
 import pandas as pd
 
 from dagprobit.posterior import Posterior
-from dagprobit.posterior.claims import LIKELY, doubts
+from dagprobit.posterior.claims import LIKELY, find_doubts
 
 SURE = 0.9
 
 
 def reservations(posterior: Posterior, acting: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """For those of these rows of `gene_roles` that must be held back: the most that their role can be, and why."""
-    found, outcome = doubts(posterior), posterior.outcome.name
+    found, outcome = find_doubts(posterior), posterior.outcome.name
     if found.consequences:
         reason = f"{outcome} seems to change expression, so the gene may be a consequence"
         return dict.fromkeys(acting.index, ("undecided", reason))

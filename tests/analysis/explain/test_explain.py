@@ -10,7 +10,7 @@ from dagprobit.analysis import likeliest_paths, roles_reading
 from dagprobit.analysis.explain.association import associations
 from dagprobit.model.simulation import Truth, random_truth, simulate
 from dagprobit.model.study import Study
-from tests.small_runs import followed, knocked_out
+from tests.small_runs import censored, knocked_out
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +113,7 @@ def test_an_arrow_that_an_experiment_decides_makes_a_driver_and_a_learned_one_do
 
 
 def test_with_follow_up_and_covariates_the_parts_add_up_and_seeing_allows_for_censoring():
-    row = gene_roles(followed()).loc["B"]
+    row = gene_roles(censored()).loc["B"]
     assert row["direct"] + row["indirect"] == pytest.approx(row["total"])
     assert row["association"] == pytest.approx(row["total"], abs=0.06)
     assert "relapse within 5 years" in row["reading"]

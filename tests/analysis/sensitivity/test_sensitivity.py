@@ -9,7 +9,7 @@ import pytest
 
 from dagprobit import InputError, fit, model_fit, sensitivity
 from dagprobit.analysis import ModelFit, Sensitivity, refits
-from tests.small_runs import followed, knocked_out, treated
+from tests.small_runs import censored, knocked_out, treated
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,7 @@ def test_faulty_arguments_are_named(small, arguments):
 @pytest.mark.parametrize(
     ("run", "findings"),
     [
-        (followed, {"B raises the risk", "B acts directly on relapse"}),
+        (censored, {"B raises the risk", "B acts directly on relapse"}),
         (knocked_out, {"A → B", "A raises the risk"}),
         (treated, {"A rises with treatment", "B falls with treatment", "A responds directly to treatment"}),
     ],

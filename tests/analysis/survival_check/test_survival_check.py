@@ -4,14 +4,14 @@ import pytest
 from dagprobit import fit
 from dagprobit.analysis import find
 from dagprobit.model.study.follow_up import event_rate
-from tests.small_runs import follow_up_data, followed
+from tests.small_runs import censored, follow_up_data
 
 
 def test_data_from_the_model_follow_their_curves():
-    answer = find("survival_check").answer(followed())
+    answer = find("survival_check").answer(censored())
     table = answer.result.at_horizon
-    assert table.loc["all", "observed"] == pytest.approx(event_rate(followed().study))
-    assert table.loc["all", "model"] == pytest.approx(followed().predict().mean(), abs=0.015)
+    assert table.loc["all", "observed"] == pytest.approx(event_rate(censored().study))
+    assert table.loc["all", "model"] == pytest.approx(censored().predict().mean(), abs=0.015)
     assert "relapse within 5 years" in answer.reading
     assert "agree within chance in every group" in answer.reading
 
