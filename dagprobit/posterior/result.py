@@ -58,11 +58,7 @@ class Posterior(Interventions):
 
     def doubts(self) -> list[str]:
         """Sentences on why even a likely parent of the outcome may be no cause of it. They follow every claim."""
-        return claims.in_sentences(self._doubts, self.study)
-
-    @cached_property
-    def _doubts(self) -> claims.Doubts:
-        return claims.find_doubts(self)
+        return claims.in_sentences(claims.find_doubts(self), self.study)
 
     @property
     def genes(self) -> pd.DataFrame:
