@@ -24,4 +24,4 @@ def fit(
     """Learn the network and the effects among chosen genes, and write the report, tables and figures."""
     from dagprobit.cli.running import run
 
-    run(data, rules, settings | {"threads": threads}, out, threshold, curves, is_search=False)
+    run(data, rules, settings, threads, out, threshold, curves, is_search=False)

@@ -22,12 +22,12 @@ def inspect(
     overrides: Overrides = None,
 ) -> None:
     """Show how a file is read and what could be its outcome, or describe a saved run."""
-    from dagprobit.cli.inputs import located, read_data
+    from dagprobit.cli.inputs import located, read_data, sheet_of
 
     if _is_run(file):
         _describe_run(file)
         return
-    data = read_data(located(file), samples, overrides)
+    data = read_data(located(file), samples or sheet_of(file), overrides)
     _describe_data(data)
     if not (candidates := data.outcomes()):
         console.say()

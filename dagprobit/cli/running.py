@@ -15,13 +15,14 @@ from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE, WHOLE
 from dagprobit.data.preparation.study import AUTO
 from dagprobit.errors import InputError, listing
 from dagprobit.export import check_folder
-from dagprobit.model.study import checked_study
+from dagprobit.model.study import Study
 
 
 def run(
     given: DataOptions,
     rules: RuleOptions,
     keywords: dict[str, Any],
+    threads: int | None,
     out: Path,
     threshold: float,
     curves: Sequence[str] | None,
@@ -32,11 +33,16 @@ def run(
     genes = study["genes"]
     results.check_choices(list(genes.columns), threshold, curves)
     check_folder(out)
-    _describe(data, study, is_search)
+    checked, _ = fitting.checked_inputs(genes, study["outcome"], _others(study) | keywords)
+    _describe(data, checked, is_search)
     keywords |= rules.keywords([*genes.columns, str(study["outcome"].name)], study["outcome_is"])
     with progress_bar() as progress:
-        posterior = fitting.fit(**study, **keywords, progress=progress)
+        posterior = fitting.fit(**study, **keywords, progress=progress, threads=threads)
     results.deliver(posterior, out, threshold, curves)
+
+
+def _others(study: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in study.items() if name not in ("genes", "outcome")}
 
 
 def _read(given: DataOptions) -> tuple[Dataset, str]:
@@ -92,14 +98,13 @@ def _of_samples(given: DataOptions, data: Dataset, outcome: str, is_search: bool
     }
 
 
-def _describe(data: Dataset, study: dict[str, Any], is_search: bool) -> None:
+def _describe(data: Dataset, study: Study, is_search: bool) -> None:
     """The routine steps, and then what could change the answer, where it is read last."""
-    genes = study["genes"]
+    genes = study.genes
     record = genes.attrs["dagprobit"]
-    notes = checked_study(**study, limited=not is_search).notes
     console.say(f"{data.source}: {counted(genes.shape[1], 'gene')} in {counted(len(genes), 'sample')}", "bold")
     console.bullets(line for line in data.notes + record["steps"] if line not in record["warnings"])
-    for warning in [*record["warnings"], *notes, *screen(**study).sentences()]:
+    for warning in [*record["warnings"], *study.notes, *screen(**study.arguments()).sentences()]:
         console.warn(warning)
     if not is_search and record["chosen_by"] == "variance" and record["genes_in_file"] > MOST_GENES_TAKEN_WHOLE:
         console.warn(

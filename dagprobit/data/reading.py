@@ -156,6 +156,7 @@ def _groups_from_ids(matrix: Matrix, log: Log) -> pd.DataFrame:
 
 def _side_by_side(own: pd.DataFrame, joined: pd.DataFrame, log: Log) -> pd.DataFrame:
     """The sample sheet's columns keep their names, since the user brought it for them."""
+    own = own.drop(columns=[name for name in own if name in joined and own[name].tolist() == joined[name].tolist()])
     if shared := [name for name in own if name in joined]:
         log.note(f"Both files have {listing(shared)}. The matrix's own are marked '(matrix)'.")
     own = own.rename(columns={name: f"{name} (matrix)" for name in shared})

@@ -110,6 +110,8 @@ def prepared_data():
 def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
     """`more` are lines that repeat analyses of the run."""
     record, is_held = posterior.preparation, posterior.genes.size <= MOST_VALUES
+    # Covariates and the like that were given by hand are in no file.
+    has_files = "prepare" in record and ("study" in record or not posterior.study.keywords())
     remarks = [
         "The script holds the values of each sample, so share it only as you would share the data."
         if is_held
@@ -123,9 +125,9 @@ def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
         remarks="\n".join(filter(None, remarks)),
         imports="from pathlib import Path" + "\n\nimport numpy as np\nimport pandas as pd" * is_held,
         settings=_literal(settings),
-        original=_original(record) if "prepare" in record else "",
+        original=_original(record) if has_files else "",
         prepared=_held(posterior.study) if is_held else _BESIDE,
-        choice="original_data() if FROM_FILES else prepared_data()" if "prepare" in record else "prepared_data()",
+        choice="original_data() if FROM_FILES else prepared_data()" if has_files else "prepared_data()",
         run_file=RUN_FILE,
         analyses=indent("\n".join([_REPEAT, *more, "\n"]), "    ") if more else "",
     ).encode()

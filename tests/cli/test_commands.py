@@ -29,7 +29,7 @@ def test_help_imports_nothing_heavy():
 def test_fit_offers_every_argument_of_prepare_and_fit_and_names_every_choice():
     options = {option.name: option for option in typer.main.get_command(app).commands["fit"].params}
     wanted = {*inspect.signature(dagprobit.fit).parameters, *inspect.signature(data.Dataset.prepare).parameters}
-    assert wanted - {"self", "progress", "forbidden", "required", "tiers"} <= set(options)
+    assert wanted - {"self", "annotations", "progress", "forbidden", "required", "tiers"} <= set(options)
     for name, choices in (
         ("transform", data.TRANSFORMS),
         ("missing", data.MISSING_RULES),

@@ -17,7 +17,7 @@ CLINICAL = ("example", "--samples", "sample_data/clinical.csv")
 def test_from_the_bundled_file_to_every_export(run, tmp_path):
     file = "sample_data/breast_cancer.csv"
     output = run("fit", file, "--outcome", "metastasis", "--genes", "il8,KRT6B", "--curve", "KRT6B", "--out", "out")
-    assert all(part in output for part in ("copy that comes with", "Converged", "Turning IL8 up", "observational"))
+    assert all(part in output for part in ("copy that comes with", "Converged", "urning IL8 up", "observational"))
     expected = dagprobit.fit(*dagprobit.read(EXAMPLE).prepare("metastasis", genes=["IL8", "KRT6B"]))
     np.testing.assert_allclose(pd.read_csv("out/edge_probabilities.csv", index_col=0), expected.edge_probabilities())
     assert all((tmp_path / "out" / each.path).stat().st_size for each in export.exports(expected, curves=["KRT6B"]))
@@ -51,6 +51,20 @@ def test_options_reach_the_run(run, tmp_path, no_figures):
     assert asked["control"] == ["intermediate", "well differentiated"]
 
 
+def test_the_study_reaches_the_run_and_fit_adds_nothing_unasked(run, no_figures):
+    output = run("fit", "example", "--top", 2, *SHORT)
+    assert dagprobit.load("out/run.dagprobit").study.keywords() == {}
+    assert "days_to_metastasis looks like the follow-up time" in output
+
+    more = ("--time", "days_to_metastasis", "--horizon", 730, "--covariates", "er,age", "--leave-out", "VDXGUYU_4002")
+    assert "within 2 years" in run("fit", "example", "--top", 2, "--include", "il6", *more, *SHORT)
+    study = dagprobit.load("out/run.dagprobit").study
+    assert (study.genes.shape, list(study.covariates), "grade" in study.annotations) == ((197, 3), ["er", "age"], True)
+
+    run("fit", "example", "--top", 2, "--outcome", "size", "--cut", 2, "--measure", *SHORT)
+    assert dagprobit.load("out/run.dagprobit").study.measure.name == "size"
+
+
 def test_a_numeric_outcome_is_cut(run, no_figures):
     run("fit", *CLINICAL, "--outcome", "age", "--cut", 45, "--event", "below", "--top", 2, *SHORT)
     ages = pd.read_csv(EXAMPLE.with_name("clinical.csv"))["age"]
@@ -66,6 +80,12 @@ def test_a_numeric_outcome_is_cut(run, no_figures):
         (["copy.csv"], "--outcome. It could be: metastasis"),
         (["example", "--genes", "IL8,IL99"], "IL99"),
         (["example", "--genes-file", "absent.txt"], "absent.txt"),
+        (["example", "--precision", "3"], "--precision must be"),
+        (["example", "--top", "many"], "--top must be"),
+        (["example", "--leave-out", "VDXGUYU_402"], "--leave-out names 'VDXGUYU_402' (did you mean"),
+        (["example", "--time", "er"], "another column for --time"),
+        (["example", "--horizon", "99999"], "supports --horizon 1825"),
+        (["example", "--time", "days_to_metastasis", "--outcome-is", "cause"], "use --outcome-is effect"),
         (["example", "--where", "er"], "COLUMN=LEVEL"),
         (["example", "--read", "shet=1"], "did you mean 'sheet'"),
         (["example", "--curve", "IL88"], "did you mean 'IL8'"),

@@ -1,5 +1,6 @@
 import io
 import runpy
+import shutil
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -7,8 +8,8 @@ from pandas.testing import assert_frame_equal
 import dagprobit
 from dagprobit import export
 from dagprobit.export import repeating
-from dagprobit.resources import EXAMPLE
-from tests.small_runs import AWKWARD, awkward, known
+from dagprobit.resources import EXAMPLE, EXAMPLE_SAMPLES
+from tests.small_runs import AWKWARD, adjusted, awkward, followed, known
 
 
 @pytest.fixture
@@ -25,11 +26,11 @@ def assert_repeats(tmp_path, monkeypatch):
     return check
 
 
-@pytest.mark.parametrize("run", [known, awkward])
+@pytest.mark.parametrize("run", [known, awkward, adjusted, followed])
 def test_the_script_gives_the_same_numbers_without_any_file(run, assert_repeats):
     script = export.script(run())
     assert_repeats(run(), script)
-    assert (b"Not converged" in script) == (run is awkward)
+    assert (b"Not converged" in script) != run().diagnostics().converged
 
 
 def test_a_stopped_run_of_an_upload_repeats_from_the_script_or_from_the_file(tmp_path, assert_repeats):
@@ -45,6 +46,18 @@ def test_a_stopped_run_of_an_upload_repeats_from_the_script_or_from_the_file(tmp
     assert_repeats(run, script)
     (tmp_path / upload.name).write_bytes(content)
     assert b"{'separator': 'comma'}" in script
+    assert_repeats(run, script.replace(b"FROM_FILES = False", b"FROM_FILES = True"))
+
+
+def test_the_script_repeats_the_choice_of_samples_and_columns(assert_repeats):
+    data = dagprobit.read(EXAMPLE, EXAMPLE_SAMPLES)
+    choices = {"event": "poorly differentiated", "top": 2, "leave_out": "VDXGUYU_4002", "covariates": ["er", "age"]}
+    run = dagprobit.fit(**data.prepare_study("grade", **choices), iterations=8)
+    assert run.study.measure is not None
+    script = export.script(run)
+    assert_repeats(run, script)
+    for file in (EXAMPLE, EXAMPLE_SAMPLES):
+        shutil.copy(file, ".")
     assert_repeats(run, script.replace(b"FROM_FILES = False", b"FROM_FILES = True"))
 
 

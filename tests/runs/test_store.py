@@ -3,11 +3,14 @@ import io
 import json
 import os
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import dagprobit
 from dagprobit import InputError, runs
+from dagprobit.examples import EXAMPLES
+from dagprobit.model.study import checked_study
 
 
 def test_a_run_keeps_its_data_name_and_options(data):
@@ -19,6 +22,15 @@ def test_a_run_keeps_its_data_name_and_options(data):
     assert (outcome.name, list(outcome)) == ("relapse", list(data[1]))
     assert found.options() == {"seed": 3, "forbidden": [["A", "B"]], "max_seconds": float("inf")}
     assert (found.record().name, found.fit.status().state, found.revision) == ("My run", "new", None)
+
+
+def test_a_run_keeps_its_whole_study_apart_from_its_options():
+    study = EXAMPLES["adjusted"].study()
+    genes, outcome = study.pop("genes"), study.pop("outcome")
+    run = runs.create(genes, outcome, "run", study | {"seed": 1})
+    header, arrays = checked_study(genes, outcome, **study).to_arrays()
+    np.testing.assert_equal(run.study().to_arrays(), (header, arrays))
+    assert (run.options(), run.notice()) == ({"seed": 1}, EXAMPLES["adjusted"].notice)
 
 
 def test_runs_are_listed_newest_first_renamed_and_deleted(data):
