@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dagprobit.examples import EXAMPLES
-from dagprobit.ui import frame, navigation, run_list, starting, visitor
+from dagprobit.ui import frame, navigation, run_list, starting, visitor, warming
 
 RECENT = 4
 
@@ -27,6 +27,8 @@ for column, (which, example) in zip(st.columns(len(EXAMPLES), border=True), EXAM
     with column:
         starting.example_button(which)
         st.markdown(example.summary)
+if warming.is_at_work():
+    st.caption("The sampler is being prepared. After installing, that takes up to a minute; you can go on meanwhile.")
 
 STEPS = {
     "1. Data": "Upload a file, choose the outcome, and answer one question.",
@@ -45,3 +47,4 @@ run_list.open_saved()
 
 where = "the server that hosts this page" if visitor.is_shared() else "this computer"
 st.caption(f"Your data stays on {where}. The model is that of Castelletti and Consonni (2021).")
+warming.import_the_rest()

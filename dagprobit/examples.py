@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from dagprobit.data import Dataset, read
+import dagprobit
 from dagprobit.resources import EXAMPLE, EXAMPLE_OUTCOME, EXAMPLE_SAMPLES
 
 
@@ -23,9 +23,9 @@ class Example:
         return study
 
 
-def breast_cancer() -> Dataset:
+def breast_cancer() -> "dagprobit.Dataset":
     """The paper's 28 genes, with the patients' clinical annotations."""
-    return read(EXAMPLE, EXAMPLE_SAMPLES)
+    return dagprobit.read(EXAMPLE, EXAMPLE_SAMPLES)
 
 
 EXAMPLES = {

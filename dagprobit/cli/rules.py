@@ -32,11 +32,9 @@ class RuleOptions:
             return {}
         from dagprobit.known_biology import KnownBiology, parse_rules, read_rules
 
-        skip = self.skip_unknown_rules
-        parts = [
-            parse_rules("\n".join(lines or ()), names, kind=way, skip_unknown=skip) for way, lines in typed.items()
-        ]
-        parts += [read_rules(file, names, kind=self.rules_are, skip_unknown=skip) for file in self.rule_files or ()]
+        how: dict[str, Any] = {"skip_unknown": self.skip_unknown_rules, "outcome_is": outcome_is}
+        parts = [parse_rules("\n".join(lines or ()), names, kind=way, **how) for way, lines in typed.items()]
+        parts += [read_rules(file, names, kind=self.rules_are, **how) for file in self.rule_files or ()]
         rules = sum(parts, KnownBiology())
         rules.check(names, outcome_is)
         console.bullets([f"Known biology: {rules.summary}.", *rules.notes])

@@ -28,34 +28,6 @@ Streamlit's theme by itself. Elsewhere `themed(figure, "dark")` sets the text an
 for all figures is `CONFIG`. A new figure starts from `style.new_figure` and ends with `style.finish`.
 """
 
-from dagprobit.plots.checks import chain_agreement, live_trace, traces
-from dagprobit.plots.comparison import compare_edges, compare_effects
-from dagprobit.plots.effects import effect_boxplots, effect_curve, risk_differences
-from dagprobit.plots.follow_up import gene_over_time, risk_over_time
-from dagprobit.plots.graph import network_graph
-from dagprobit.plots.heatmap import edge_heatmap
-from dagprobit.plots.samples import class_counts, gene_distributions, principal_components, sample_distributions
-from dagprobit.plots.style import CONFIG, Description, describe, themed
+import lazy_loader
 
-__all__ = [
-    "CONFIG",
-    "Description",
-    "chain_agreement",
-    "class_counts",
-    "compare_edges",
-    "compare_effects",
-    "describe",
-    "edge_heatmap",
-    "effect_boxplots",
-    "effect_curve",
-    "gene_distributions",
-    "gene_over_time",
-    "live_trace",
-    "network_graph",
-    "principal_components",
-    "risk_differences",
-    "risk_over_time",
-    "sample_distributions",
-    "themed",
-    "traces",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # the names are in __init__.pyi

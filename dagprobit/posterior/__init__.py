@@ -1,5 +1,5 @@
 """The result of a run: its summaries and diagnostics, and its file."""
 
-from dagprobit.posterior.result import Posterior, load
+import lazy_loader
 
-__all__ = ["Posterior", "load"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # the names are in __init__.pyi

@@ -17,4 +17,10 @@ Streamlit renders Markdown in labels, captions, messages and radio options: pass
 options of a selectbox or multiselect, and the cells of `st.dataframe`, are plain text already.
 
 A page is `pages/N_Name.py`, at the address `/Name`, and is listed in `navigation.PAGES`. Addresses never change.
+
+The Home page must appear at once, so `frame` and all that it imports load neither pandas nor numba.
 """
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(__name__, ["run_state", "view"])

@@ -2,14 +2,18 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from dagprobit import ui
 from dagprobit.errors import InputError
 from dagprobit.runs import StoredRun
-from dagprobit.ui import drafts, navigation, progress, run_state, starting, visitor, widgets
+from dagprobit.ui import drafts, navigation, progress, starting, visitor, widgets
 from dagprobit.ui.text import escape
-from dagprobit.ui.view import View, view_of
+
+if TYPE_CHECKING:
+    from dagprobit.ui.view import View
 
 _FOLDER = Path(__file__).parent
 _GROUP_STARTS = ("Data", "Network", "My runs")
@@ -70,7 +74,7 @@ def is_own(run: StoredRun) -> bool:
         return not visitor.is_shared()
 
 
-def result_page(page: str, banner: bool = True) -> View:
+def result_page(page: str, banner: bool = True) -> "View":
     """`open_page` for a page that needs a result. Without one, it shows the next step and ends the page."""
     run = open_page(page)
     if run is None:
@@ -85,11 +89,11 @@ def result_page(page: str, banner: bool = True) -> View:
         st.info("This run has no result yet.")
     else:
         with widgets.problems_shown():
-            view = view_of(run)
+            view = ui.view.view_of(run)
     if view is None:
         navigation.link("Run", "Go to the Run page")
         st.stop()
-    run_state.trust(view)
+    ui.run_state.trust(view)
     if banner and not view.posterior.diagnostics().converged:
         st.warning(escape(view.shown.diagnostics().verdict), icon=":material/warning:")
         navigation.link("Run", "Continue the run")

@@ -20,7 +20,7 @@ def editor(names: list[str], earlier: Mapping[str, Any], key: str, outcome_is: s
     panel = st.expander("Known biology (optional)", icon=":material/rule:", expanded=bool(before))
     try:
         with panel:
-            rules = _rules(names, before, key)
+            rules = _rules(names, before, key, outcome_is)
         rules.check(names, outcome_is)
     except InputError as error:
         st.error(f"Known biology: {escape(error)}", icon=":material/error:")
@@ -30,7 +30,7 @@ def editor(names: list[str], earlier: Mapping[str, Any], key: str, outcome_is: s
     return {kind: rule or None for kind, rule in rules.keywords().items()}
 
 
-def _rules(names: list[str], before: KnownBiology, key: str) -> KnownBiology:
+def _rules(names: list[str], before: KnownBiology, key: str, outcome_is: str) -> KnownBiology:
     st.caption(
         "Expression data often cannot tell which of two linked genes acts on the other. Add what you are sure of: "
         f"the run takes it as certain. An edge may involve the outcome, {escape(names[-1])}."
@@ -49,8 +49,10 @@ def _rules(names: list[str], before: KnownBiology, key: str) -> KnownBiology:
     )
     kind = right.selectbox("The file's edges are", FILE_KINDS, 0, FILE_KINDS.__getitem__, key=f"rules-kind-{key}")
     skip = right.checkbox("Skip rules about other genes", help="For a list from a database.", key=f"rules-skip-{key}")
-    parts = [parse_rules(text, names, kind=way, skip_unknown=skip) for way, text in typed.items()]
-    parts += [read_rules(file, names, kind=kind, skip_unknown=skip)] if file else []
+    parts = [
+        parse_rules(text, names, kind=way, skip_unknown=skip, outcome_is=outcome_is) for way, text in typed.items()
+    ]
+    parts += [read_rules(file, names, kind=kind, skip_unknown=skip, outcome_is=outcome_is)] if file else []
     return sum(parts, kept)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dagprobit.errors import InputError
 from dagprobit.resources import APP_FOLDER
+from dagprobit.ui import warming
 
 
 def command_line(port: int | None, browser: bool, streamlit_args: Sequence[str] = ()) -> list[str]:
@@ -20,10 +21,12 @@ def command_line(port: int | None, browser: bool, streamlit_args: Sequence[str] 
 
 def launch(port: int | None, browser: bool, streamlit_args: Sequence[str] = ()) -> int:
     """Serve the dashboard in this process until it is stopped, and return the exit code. Runs go on without it."""
+    arguments = command_line(port, browser, streamlit_args)
+    warming.start()
     from streamlit.web.cli import main
 
     try:
-        main(command_line(port, browser, streamlit_args), prog_name="streamlit")
+        main(arguments, prog_name="streamlit")
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else int(end.code is not None)
     return 0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import streamlit as st
 
@@ -12,7 +12,9 @@ from dagprobit.runs.store import LONGEST_NAME, StoredRun
 from dagprobit.sampling.declaration import Setting
 from dagprobit.sampling.settings import SETTINGS, run_of_size
 from dagprobit.ui import known_biology, starting
-from dagprobit.ui.preparing import Prepared
+
+if TYPE_CHECKING:
+    from dagprobit.ui.preparing import Prepared
 
 
 class _Subject(NamedTuple):
@@ -24,7 +26,7 @@ class _Subject(NamedTuple):
     is_search: bool
 
 
-def show_prepared(prepared: Prepared) -> None:
+def show_prepared(prepared: "Prepared") -> None:
     study = prepared.study
     subject = _Subject(study.names, len(study.genes), study.outcome_is, prepared.is_search)
     if form := _form(subject, prepared.run_name, prepared.options, prepared.key):

@@ -8,15 +8,15 @@ from typing import Any
 import streamlit as st
 
 from dagprobit import plots
+from dagprobit import posterior as results
 from dagprobit.errors import InputError
 from dagprobit.places import on_page
-from dagprobit.posterior import Posterior, sentences
 from dagprobit.ui.text import escape
 
 MOST_SHOWN = 100
 IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 # Plotly's own camera would save the dark theme's pale text on a transparent ground.
-_PLOTLY = {**plots.CONFIG, "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]]}
+_PLOTLY = {"modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]]}
 
 
 def answer(sentence: str) -> None:
@@ -25,8 +25,8 @@ def answer(sentence: str) -> None:
         st.markdown(escape(sentence))
 
 
-def caveat(posterior: Posterior | None = None) -> None:
-    text = sentences.CAVEAT if posterior is None else sentences.caveat(posterior)
+def caveat(posterior: "results.Posterior | None" = None) -> None:
+    text = results.sentences.CAVEAT if posterior is None else results.sentences.caveat(posterior)
     st.container(border=True).caption(f"**Keep in mind.** {escape(text)}")
 
 
@@ -43,7 +43,7 @@ def chart(figure: Any, name: str, downloads: bool = True, **options: Any) -> Non
     """A figure of `plots`, with how to read it, and buttons that save it as `name`.svg and `name`.png."""
     description = plots.describe(figure)
     key = options.pop("key", name)
-    st.plotly_chart(figure, config=_PLOTLY, key=key, alt=description.title or None, **options)
+    st.plotly_chart(figure, config={**plots.CONFIG, **_PLOTLY}, key=key, alt=description.title or None, **options)
     below = st.container(gap="xxsmall")
     below.caption(escape(description.caption))
     with below.container(horizontal=True, horizontal_alignment="right"):

@@ -1,7 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dagprobit.ui import navigation, visitor
+from dagprobit.ui import navigation, visitor, warming
 
 
 @pytest.fixture(autouse=True)
@@ -14,6 +14,7 @@ def home(tmp_path, monkeypatch):
 def visit(monkeypatch):
     """Opens a page without a browser, as the user of a dashboard on their own computer."""
     monkeypatch.setattr(visitor, "is_shared", lambda: False)
+    monkeypatch.setattr(warming, "start", lambda: None)
 
     def open_page(page, run=None, **query):
         app = AppTest.from_file(str(navigation.script("Home")), default_timeout=240)

@@ -56,3 +56,9 @@ def test_a_port_out_of_range_is_refused():
 def test_a_server_that_others_can_reach_is_recognised(monkeypatch, address, headers, expected):
     monkeypatch.delenv("DAGPROBIT_SHARED", raising=False)
     assert serves_a_network(address, headers) == expected
+
+
+def test_the_home_page_waits_for_no_heavy_library():
+    code = "import sys; from dagprobit.ui import frame, run_list, starting, warming; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=APP_FOLDER, capture_output=True, text=True, check=True)
+    assert not {"pandas", "numba", "scipy", "networkx"} & set(done.stdout.split())

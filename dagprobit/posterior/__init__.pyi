@@ -1,0 +1,3 @@
+from . import sentences as sentences
+from .result import Posterior as Posterior
+from .result import load as load
