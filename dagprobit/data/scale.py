@@ -9,7 +9,17 @@ import pandas as pd
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats import wells
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
-from dagprobit.data.parsing.cycles import COUNTS, CT, DELTA_CT, EXPRESSION, INTENSITY, scale_named, without_cycle
+from dagprobit.data.parsing.cycles import (
+    COUNTS,
+    CT,
+    CYCLE_IN_PROSE,
+    DELTA_CT,
+    EXPRESSION,
+    INTENSITY,
+    scale_named,
+    scales_named,
+    without_cycle,
+)
 from dagprobit.data.preparation.references import is_usual_reference
 from dagprobit.data.preparation.transforms import probe
 from dagprobit.errors import listing
@@ -90,15 +100,18 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
         return stated, "" if stated in (EXPRESSION, COUNTS) else "the file's headings"
     if _look_like_intensities(values):
         return INTENSITY, "their size"
-    if len(matrix.gene_names) > _MOST_GENES_OF_A_PANEL or values.size == 0:
-        return EXPRESSION, ""
     processing = matrix.samples.filter(regex="^(Sample_)?data_processing$").iloc[:1].to_numpy().ravel()
-    remarks = " ".join([matrix.remarks[:2000], *map(str, processing)])
-    ids = Counter(map(scale_named, (matrix.sample_ids or [])[:200]))
-    hint = scale_named(remarks) or (next(iter(ids)) if len(ids) == 1 else None)
+    remarks = " ".join([matrix.remarks[:2000], *map(str, processing)])[:5000]
+    hints = set(scales_named(remarks, CYCLE_IN_PROSE))
+    # Samples called CT_1, CT_2 may be controls or circadian times, so their names count only among Ct-like values.
+    if len(ids := set(map(scale_named, (matrix.sample_ids or [])[:200]))) == 1 and (like_cycles or ids != {CT}):
+        hints |= {kind for kind in ids if kind}
+    is_panel = len(matrix.gene_names) <= _MOST_GENES_OF_A_PANEL
+    if values.size == 0 or not (is_panel or undetected or (like_cycles and hints)):
+        return EXPRESSION, ""
     is_pcr = undetected or bool(_PCR.search(remarks)) or any(map(_ASSAY_ID.search, matrix.gene_names))
     if like_cycles:
-        return _guess_among_cycles(matrix, values, hint, undetected)
+        return _guess_among_cycles(matrix, values, hints, undetected)
     signals = values[values != _NO_SIGNAL]
     if (
         values.size - signals.size > max(2, values.size / 100)
@@ -107,10 +120,10 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
         and signals.max() <= 40
     ):
         return None, f"many are {_NO_SIGNAL}, as in Fluidigm's Ct values"
-    if hint == EXPRESSION or (values.min() >= 0 and np.quantile(values, 0.95) > 60):
+    if hints == {EXPRESSION} or (values.min() >= 0 and np.quantile(values, 0.95) > 60):
         return EXPRESSION, ""
-    if (hint and (hint == DELTA_CT or scale_named(remarks))) or is_pcr:
-        if hint != DELTA_CT and _look_like_quantities(values):
+    if hints or is_pcr:
+        if hints != {DELTA_CT} and _look_like_quantities(values):
             return EXPRESSION, ""
         return None, "they seem to come from qPCR, and could be ΔCt, −ΔCt or relative quantities"
     references = matrix.values[:, list(map(is_usual_reference, matrix.gene_names))]
@@ -120,20 +133,20 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
 
 
 def _guess_among_cycles(
-    matrix: Matrix, values: np.ndarray, hint: str | None, undetected: bool
+    matrix: Matrix, values: np.ndarray, hints: set[str], undetected: bool
 ) -> tuple[str | None, str]:
     """Log2 intensities of proteins, and 40 − ΔCt, lie in the same range as threshold cycles."""
     usual = np.array(list(map(is_usual_reference, matrix.gene_names)), dtype=bool)
     levels = np.ma.median(np.ma.masked_outside(np.nan_to_num(matrix.values[:500]), 1, 60), axis=0).filled(np.nan)
     # The share of the other genes that lie below the usual reference genes, which are among the most expressed.
     below = np.mean(levels[~usual, None] < levels[usual]) if usual.any() and (~usual).sum() >= 3 else 0.5
-    if hint == EXPRESSION or below > 0.8:
-        if undetected or hint in (CT, DELTA_CT) or below < 0.2:
+    if EXPRESSION in hints or below > 0.8:
+        if undetected or hints - {EXPRESSION} or below < 0.2:
             return None, "they lie where Ct values do, and the other signs disagree"
-        return EXPRESSION, "the file's own words" if hint else "the high values of the usual reference genes"
+        return EXPRESSION, "the file's own words" if hints else "the high values of the usual reference genes"
     if undetected:
         return CT, "their range and the wells without a signal"
-    if hint == CT:
+    if hints == {CT}:
         return CT, "their range and the file's name or title"
     if below < 0.2:
         return CT, "their range and the low values of the usual reference genes"

@@ -86,7 +86,10 @@ def expression_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, log: Lo
     values = grid.block(rows, columns)
     if values.size <= _MOST_CELLS_OF_A_PANEL and (holes := np.isnan(values)).any():
         down, across = np.nonzero(holes)
-        silent = np.array([text.lower() in NO_SIGNAL for text in grid.cells(rows[down], columns[across])])
+        # Among anything but cycles, >40 is above the assay's range.
+        are_cycles = np.sum((values > 15) & (values <= 45)) > 0.6 * (~holes).sum()
+        marks = {mark for mark in NO_SIGNAL if are_cycles or not mark.startswith(">")}
+        silent = np.array([text.lower() in marks for text in grid.cells(rows[down], columns[across])])
         values = values.copy()
         values[down[silent], across[silent]] = UNDETECTED
     return values

@@ -33,7 +33,12 @@ def _recognises(rows: Rows) -> bool:
 
 def _header_index(head: list[Row]) -> int | None:
     for index, (_, cells) in enumerate(head[:5]):
-        if any("rotein" in cell for cell in cells) and ranked(cells, *_IDS) and _quantities(list(map(tidy, cells))):
+        if not any("ntensity" in cell or "iBAQ" in cell or "Ratio" in cell for cell in cells):
+            continue
+        kinds = _quantities(list(map(tidy, cells)))
+        # A table that was trimmed for a paper may have lost the ids' own column.
+        is_trimmed = "LFQ intensity" in kinds and (len(kinds) > 1 or ranked(cells, "reverse|(unique)?peptides|score"))
+        if kinds and (ranked(cells, *_IDS) or is_trimmed) and not ranked(cells, "sequence|localizationprob"):
             return index
     return None
 
@@ -67,7 +72,10 @@ def _read(rows: Rows, log: Log) -> Matrix:
     kinds = _quantities(header)
     kind = log.choose("value_column", next(iter(kinds)), list(kinds))
     # Only what is needed: the lists of peptides and spectra are most of the file.
-    wanted = [*ranked(header, *_IDS, _FEATURES, "c?(reverse|(potential)?contaminant|onlyidentifiedbysite)")]
+    wanted = [
+        *ranked(header, *_IDS, "proteins?(id|groups?)?|uniprot.*|accession", _FEATURES, "gene(symbol)?s?")
+    ] or header[:1]
+    wanted += [*ranked(header, "c?(reverse|(potential)?contaminant|onlyidentifiedbysite)")]
     wanted += kinds[kind].values()
     places, last = [header.index(name) for name in wanted], max(map(header.index, kinds[kind].values()))
 
@@ -79,7 +87,7 @@ def _read(rows: Rows, log: Log) -> Matrix:
                 yield number, [cells[j] if j < len(cells) else "" for j in places]
 
     table = read_columns(rows, wanted, line, log, body())
-    ids = wanted[0]
+    ids = table.labels[0]
     reversed_ids = table.says(ids, "rev__.*")
     decoys = _flagged(table, "c?reverse") if ranked(table.labels, "c?reverse") else reversed_ids
     if unmarked := int((reversed_ids & ~decoys).sum()):

@@ -13,6 +13,10 @@ _KINDS = {
     "variantclassification tumorsamplebarcode": f"a list of mutations (MAF). {_COUNTS}",
     "segmean|segmentmean chrom(osome)?": f"a table of copy-number segments. {_COUNTS}",
     "sequence proteins missedcleavages": "MaxQuant's table of peptides. Bring proteinGroups.txt from the same folder",
+    "localizationprob positionswithinproteins": "MaxQuant's table of modified sites. Bring proteinGroups.txt",
+    "proteinids razoruniquepeptides intensity": "MaxQuant's table of proteins with all runs summed. In MaxQuant, give "
+    "each sample an experiment name, and search again",
+    "program xponent": "a Luminex run. Save its block of results as a table, with a row for each sample",
     "precursorid strippedsequence": "DIA-NN's report of precursors. Bring its pg_matrix.tsv",
     "wells?(position)? cycle(number)? (delta)?rn|fluorescence|rfu": _CURVES,
     "cycle a0?1 a0?2": _CURVES,
@@ -37,6 +41,10 @@ def refuse(rows: Rows) -> None:
         raise InputError(f"{name} seems to list qPCR wells, but not what is in each. Add the columns Sample and Gene.")
     if plain and all(len(cells) == 9 and cells[6] in "+-." and cells[3].isdecimal() for cells in plain):
         raise InputError(f"{name} seems to be a gene annotation (GTF or GFF). {_COUNTS}.")
+    if any(cells[0].strip() in ("^HEADER", "^COL_DATA") for _, cells in head):
+        raise InputError(
+            f"{name} seems to be a SomaScan ADAT file. Save it as a table with SomaDataIO, and bring that."
+        )
     if any(cells[0].strip() == "<Scan_Attributes>" for _, cells in head):
         raise InputError(f"{name} seems to be a GeoMx DCC file. Bring the table of counts that its software exports.")
     if len(plain) > 1 and len(header := plain[0]) < 40 and ranked(header, r".*log2?(fc|foldchange)"):

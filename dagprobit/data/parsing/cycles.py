@@ -16,7 +16,11 @@ CONTROL_WELL = re.compile(
     re.IGNORECASE,
 )
 
-_CYCLE = re.compile(r"(?<![a-z])((?:(?:delta|d|\?)[\W_]*)*)(?:c[tqp]s?|crt|c\(t\))(?![a-z\d])")
+_DELTAS = r"(?<![a-z])((?:(?:delta|d|\?)[\W_]{0,3}){0,2})"
+_CYCLE = re.compile(_DELTAS + r"(?:c[tqp]s?|crt|c\(t\))(?![a-z\d])")
+CYCLE_IN_PROSE = re.compile(
+    _DELTAS + r"c[tq]s?(?![a-z\d])"
+)  # in a title or a file's name, CP is likelier something else
 _CYCLE_IN_A_NAME = re.compile(
     r"(^|[\W_]{1,3})((mean|avg|average|raw|neg|minus|delta|[dδ∆?]|(2|40)(?=[\^*.(−-]))[\W_]{0,4}){0,5}c[tqpт]"
     r"([\W_](mean|avg|values?))?(\)|\]|$|(?=[\W_]))",
@@ -30,15 +34,17 @@ def plain(name: str) -> str:
     return re.sub("[δ∆]", "delta ", name.lower()).replace("т", "t")
 
 
+def scales_named(text: str, cycle: re.Pattern[str] = _CYCLE) -> list[str]:
+    """For each mention: CT, DELTA_CT, or EXPRESSION for one like -ΔCt or 2^-ΔΔCt, which is turned round already."""
+    text = plain(re.sub(r"(?<=[a-z\d])(?=C[tqp]\b)", " ", text))
+    return [
+        EXPRESSION if _TURNED.search(text[max(0, found.start() - 20) : found.start()]) else DELTA_CT if found[1] else CT
+        for found in cycle.finditer(text)
+    ]
+
+
 def scale_named(name: str) -> str | None:
-    """CT or DELTA_CT if the name says so; EXPRESSION for one like -ΔCt or 2^-ΔΔCt, which is turned round already."""
-    text = plain(re.sub(r"(?<=[a-z\d])(?=C[tqp]\b)", " ", name))
-    found = _CYCLE.search(text)
-    if found is None:
-        return None
-    if _TURNED.search(text[: found.start()]):
-        return EXPRESSION
-    return DELTA_CT if found[1] else CT
+    return next(iter(scales_named(name[:200])), None)
 
 
 def without_cycle(name: str) -> str:
