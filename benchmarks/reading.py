@@ -1,4 +1,4 @@
-"""Time and peak memory of reading a large matrix, at three sizes to show how they grow.
+"""Time and peak memory of reading a large matrix, at three sizes and in several layouts.
 
     python benchmarks/reading.py [--genes 60000] [--samples 1000]
 
@@ -12,9 +12,12 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import dagprobit
 
@@ -29,6 +32,33 @@ def write_matrix(path: Path, genes: int, samples: int, kind: str) -> None:
         file.write("\t".join(["gene", *(f"S{j}" for j in range(samples))]) + "\n")
         for i in range(genes):
             file.write(f"ENSG{i:011d}\t" + "\t".join(rng.choice(cells, samples)) + "\n")
+
+
+def write_long(path: Path, genes: int, samples: int) -> None:
+    rng = np.random.default_rng(0)
+    cells = np.array([f"{value:.4f}" for value in rng.normal(8, 2, 50_000)], dtype=object)
+    starts = np.array([f"S{j}\t{'ab'[j % 2]}\t" for j in range(samples)], dtype=object)
+    with path.open("w") as file:
+        file.write("sample\tsite\tgene\tvalue\n")
+        for i in range(genes):
+            file.write("\n".join(starts + f"ENSG{i:011d}\t" + rng.choice(cells, samples)) + "\n")
+
+
+def write_per_sample(path: Path, genes: int, samples: int) -> None:
+    rng = np.random.default_rng(0)
+    cells = np.array([f"{value:.0f}\n" for value in rng.lognormal(4, 2, 50_000)], dtype=object)
+    names = np.array([f"ENSG{i:011d}\t" for i in range(genes)], dtype=object)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for j in range(samples):
+            archive.writestr(f"S{j}.counts", "".join(names + rng.choice(cells, genes)))
+
+
+def write_parquet(path: Path, genes: int, samples: int) -> None:
+    values = np.random.default_rng(0).normal(8, 2, (genes, samples)).round(4)
+    pd.DataFrame(values, [f"ENSG{i:011d}" for i in range(genes)], [f"S{j}" for j in range(samples)]).to_parquet(path)
+
+
+LAYOUTS = {"long table": write_long, "per sample": write_per_sample, "Parquet": write_parquet}
 
 
 def measure(path: Path, samples: int) -> None:
@@ -47,6 +77,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--genes", type=int, default=60_000)
     parser.add_argument("--samples", type=int, default=1_000)
+    parser.add_argument("--only", nargs="+", choices=[*KINDS, *LAYOUTS])
     parser.add_argument("--measure", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.measure:
@@ -54,10 +85,11 @@ def main() -> None:
         return
     print(f"{'values':<11} {'genes':>7} {'samples':>8} {'MB':>7} {'read s':>7} {'prepare s':>10} {'peak GB':>8}")
     cases = [("counts", args.genes // 4), ("counts", args.genes // 2), *((kind, args.genes) for kind in KINDS)]
+    cases += [("long table", args.genes // 10), ("per sample", args.genes), ("Parquet", args.genes)]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "matrix.tsv"
-        for kind, genes in cases:
-            write_matrix(path, genes, args.samples, kind)
+        for kind, genes in (case for case in cases if args.only is None or case[0] in args.only):
+            LAYOUTS.get(kind, partial(write_matrix, kind=kind))(path, genes, args.samples)
             print(f"{kind:<11} {genes:>7} {args.samples:>8} ", end="", flush=True)
             subprocess.run([sys.executable, __file__, f"--measure={path}", f"--samples={args.samples}"], check=True)
 

@@ -26,6 +26,9 @@ def inherited(posterior: Posterior, cohort: Dataset, outcome: str | None = None)
     first = posterior.preparation.get("prepare", {})
     arguments = {name: first[name] for name in ("missing", "duplicates") if name in first}
     arguments |= {"transform": "rank_normal"} if first.get("transform") == "rank_normal" else {}
+    references = first.get("reference", ())
+    if references and cohort.scale == posterior.preparation.get("scale") and set(references) <= set(cohort.expression):
+        arguments["reference"] = references
     own = str(first.get("outcome", posterior.outcome.name))
     column = outcome or next((name for name in cohort.samples if name.casefold() == own.casefold()), None)
     if column is None:

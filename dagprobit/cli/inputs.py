@@ -28,9 +28,15 @@ def sheet_of(path: Path) -> Path | None:
     return resources.EXAMPLE_SAMPLES if path == Path("example") and not path.is_file() else None
 
 
-def read_data(file: Path, samples: Path | None, overrides: Sequence[str] | None) -> Dataset:
+def read_data(
+    file: Path, samples: Path | None, overrides: Sequence[str] | None, more_files: Sequence[Path] | None = None
+) -> Dataset:
     try:
-        return read(file, None if samples is None else located(samples), **parse_overrides(overrides or ()))
+        return read(
+            [file, *more_files] if more_files else file,
+            None if samples is None else located(samples),
+            **parse_overrides(overrides or ()),
+        )
     except AmbiguousInput as error:
         example = f"{error.decision.option}={error.decision.choices[0]}"
         raise InputError(f'{error.marked} For example, add: --read "{example}"') from error

@@ -7,19 +7,22 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dagprobit.cli import console
-from dagprobit.cli.options import Overrides, Samples
+from dagprobit.cli.options import MoreFiles, Overrides, Samples
 from dagprobit.errors import listing
 
 if TYPE_CHECKING:
-    from dagprobit.data import Dataset, OutcomeCandidate
+    from dagprobit.data import Dataset, Decision, OutcomeCandidate
 
 MOST_OUTCOMES = 15
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file, a saved run, or the word 'example'.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A data file or folder, a saved run, or the word 'example'.")
+    ],
     samples: Samples = None,
     overrides: Overrides = None,
+    more_files: MoreFiles = None,
 ) -> None:
     """Show how a file is read and what could be its outcome, or describe a saved run."""
     from dagprobit.cli.inputs import located, read_data, sheet_of
@@ -27,7 +30,7 @@ def inspect(
     if _is_run(file):
         _describe_run(file)
         return
-    data = read_data(located(file), samples or sheet_of(file), overrides)
+    data = read_data(located(file), samples or sheet_of(file), overrides, more_files)
     _describe_data(data)
     if not (candidates := data.outcomes()):
         console.say()
@@ -43,7 +46,11 @@ def inspect(
     given += [word for override in overrides or () for word in ("--read", override)]
     choice = ["--event", _event(best) or "LEVEL"] if best.levels else ["--cut", "VALUE"]
     console.heading("Next")
-    console.suggest("fit", file, *given, "--outcome", best.name, *choice, "--out", "results")
+    if data.scale is None:
+        given += ["--read", "scale=SCALE"]
+    elif data.scale == "ct" and (references := data.suggest_references()):
+        choice += ["--reference", ",".join(references)]
+    console.suggest("fit", file, *more_files or (), *given, "--outcome", best.name, *choice, "--out", "results")
 
 
 def _is_run(path: Path) -> bool:
@@ -90,11 +97,14 @@ def _describe_data(data: "Dataset") -> None:
         console.bullets(data.notes)
     if data.decisions:
         console.heading("Guesses; change one with --read OPTION=VALUE")
-        rows = [
-            (each.option, listing(each.value) or "(none)" if each.multiple else each.value, listing(each.choices, 6))
-            for each in data.decisions
-        ]
+        rows = [(each.option, _value(each), listing(each.choices, 6)) for each in data.decisions]
         console.table(("Option", "Value", "Choices"), rows)
+
+
+def _value(decision: "Decision") -> object:
+    if decision.multiple:
+        return listing(decision.value) or "(none)"
+    return "(yours to say)" if decision.value is None else decision.value
 
 
 def _event(candidate: "OutcomeCandidate") -> str | None:

@@ -15,6 +15,12 @@ def option(panel: str, text: str, metavar: str | None = None, *flags: str) -> An
 
 
 RunFile = Annotated[Path, typer.Argument(metavar="RUN", help="A saved run, or the folder of results that holds it.")]
+MoreFiles = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="[FILE]...", help="Further files, if there is one for each sample or plate.", show_default=False
+    ),
+]
 Samples = Annotated[Path | None, option(READING, "A sample sheet, if the outcome is in a second file.", "FILE")]
 Overrides = Annotated[
     list[str] | None,

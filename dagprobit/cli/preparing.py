@@ -14,7 +14,8 @@ Texts = list[str] | None
 
 @dataclass(frozen=True)
 class DataOptions:
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The expression data, or the word 'example'.")]
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file or folder, or the word 'example'.")]
+    more_files: options.MoreFiles = None
     samples: options.Samples = None
     overrides: options.Overrides = None
     outcome: Annotated[str | None, option(OUTCOME, "The column to explain. The example needs none.", "COLUMN")] = None

@@ -49,7 +49,7 @@ def _read(given: DataOptions) -> tuple[Dataset, str]:
     """The data, and the name of the outcome."""
     file = inputs.located(given.file)
     is_example = file == resources.EXAMPLE
-    data = inputs.read_data(file, given.samples or inputs.sheet_of(given.file), given.overrides)
+    data = inputs.read_data(file, given.samples or inputs.sheet_of(given.file), given.overrides, given.more_files)
     if given.outcome or is_example:
         return data, given.outcome or resources.EXAMPLE_OUTCOME
     if names := [candidate.name for candidate in data.outcomes()]:

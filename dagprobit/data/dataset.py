@@ -81,7 +81,8 @@ class Dataset:
     def suggest_references(self) -> list[str]:
         """For `reference=`: the genes that the file marks as such, else the usual housekeeping genes among its own."""
         marked = [name for name in self.references if name in self.expression]
-        return marked or [name for name in self.expression if is_usual_reference(self.labels.get(name, name))]
+        found = marked or [name for name in self.expression if is_usual_reference(self.labels.get(name, name))]
+        return [name for name in found if self.expression[name].notna().mean() >= 0.8]
 
     @cached_property
     def labels(self) -> Labels:

@@ -81,7 +81,7 @@ def _take_undetected(matrix: Matrix, log: Log) -> np.ndarray | None:
     if not undetected.any():
         return None
     matrix.values = np.where(undetected, np.nan, matrix.values)
-    log.note(f"No signal in {counted(int(undetected.sum()), 'case')}: that counts as below detection, not as missing.")
+    log.note(f"Took {counted(int(undetected.sum()), 'value')} without a signal for below detection, not for missing.")
     return undetected
 
 

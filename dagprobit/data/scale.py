@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.decisions import Log
+from dagprobit.data.decisions import OPTIONS, Decision, Log
 from dagprobit.data.formats import wells
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
 from dagprobit.data.parsing.cycles import (
@@ -32,6 +32,7 @@ SCALES = {
     INTENSITY: "Intensities, where zero is not measured",
 }
 """The choices of the reading option `scale`, with their labels."""
+OPEN_SCALE = Decision("scale", OPTIONS["scale"], None, tuple(SCALES))
 
 _MOST_GENES_OF_A_PANEL = 1200
 _NO_SIGNAL = 999  # as Fluidigm writes it

@@ -7,6 +7,12 @@ from dagprobit.posterior import Posterior
 from dagprobit.posterior.links import CLEAR_SHARE
 from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence, trust_summary
 
+_BELOW_DETECTION = "any value below detection was set one cycle beyond the gene's weakest signal."
+_SCALES = {
+    "ct": f"Expression was taken as the negative threshold cycle (−Ct); {_BELOW_DETECTION}",
+    "delta_ct": f"Expression was taken as −ΔCt; {_BELOW_DETECTION}",
+    "intensity": "Intensities of zero were treated as missing.",
+}
 _TRANSFORMS = {
     "log2": "transformed to log2(value + 1)",
     "log_cpm": "transformed to log2 counts per million",
@@ -25,7 +31,14 @@ def methods(posterior: Posterior, threshold: float = 0.5) -> str:
         "DAG-probit model (Castelletti and Consonni, Bayesian causal inference in probit graphical models), as "
         f"implemented in dagprobit {__version__}."
     ]
-    scaling = [_TRANSFORMS.get(prepare.get("transform")), "standardised" if settings.standardize else None]
+    if scale := _SCALES.get(posterior.preparation.get("scale", "")):
+        sentences.append(scale)
+    references = listing(prepare.get("reference", ()), 20)
+    scaling = [
+        references and f"normalised to {references}",
+        _TRANSFORMS.get(prepare.get("transform")),
+        "standardised" if settings.standardize else None,
+    ]
     if any(scaling):
         sentences.append(f"Expression values were {' and '.join(filter(None, scaling))}.")
     sentences += [

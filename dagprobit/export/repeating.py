@@ -135,7 +135,7 @@ def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
 
 def _original(record: dict[str, Any]) -> str:
     return _ORIGINAL.format(
-        source=repr(record.get("source")),
+        source=_literal(record.get("files") or record.get("source")),
         samples=repr(record.get("samples_source")),
         read=_literal(record.get("read", {})),
         prepare=_literal(record["prepare"]),

@@ -2,6 +2,7 @@
 
 import io
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,13 +11,17 @@ import streamlit as st
 from dagprobit.data import OPTIONS, AmbiguousInput, Dataset, Decision, parse_overrides, read
 from dagprobit.data.decisions import is_routine, outdated_by
 from dagprobit.data.names import counted
-from dagprobit.data.scale import SCALES
+from dagprobit.data.parsing.source import name_of
+from dagprobit.data.scale import OPEN_SCALE, SCALES
 from dagprobit.errors import InputError
 from dagprobit.resources import EXAMPLE, EXAMPLE_SAMPLES
 from dagprobit.ui import widgets
 from dagprobit.ui.text import bullets, escape
 
 PREVIEW_SAMPLES, PREVIEW_GENES, PREVIEW_ANNOTATIONS = 6, 12, 60
+SCALE_QUESTION = (
+    "Is a higher value in this file more expression, or less, as for qPCR's Ct? The sign of every effect depends on it."
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,11 @@ class Upload:
     name: str
     content: bytes = field(repr=False)
     id: str = field(default_factory=lambda: secrets.token_hex(8))
+    parts: tuple["Upload", ...] = ()
+    """The files, if several were chosen together. `content` is then empty."""
+
+    def source(self) -> io.BytesIO | list[io.BytesIO]:
+        return [part.open() for part in self.parts] or self.open()
 
     def open(self) -> io.BytesIO:
         """A stream for one reader: a page can be rerun while its last run is still reading."""
@@ -49,7 +59,7 @@ def _overrides() -> dict[str, Any]:
 
 
 def bytes_held() -> int:
-    return sum(len(upload.content) for upload in _files().values() if upload)
+    return sum(len(part.content) for upload in _files().values() if upload for part in upload.parts or [upload])
 
 
 def _keep(slot: str, upload: Upload | None) -> None:
@@ -61,14 +71,24 @@ def _keep(slot: str, upload: Upload | None) -> None:
             del _overrides()[option]
 
 
-def uploader(slot: str, label: str, help: str) -> Upload | None:
-    """An uploader whose file outlasts a change of page, unlike Streamlit's own."""
+def uploader(slot: str, label: str, help: str, several: bool = False) -> Upload | None:
+    """An uploader whose file outlasts a change of page, unlike Streamlit's own. Each upload replaces the last."""
+    turn = st.session_state.get(f"turn-{slot}", 0)
+    key = f"upload-{slot}" + f"-{turn}" * bool(turn)
 
     def changed() -> None:
-        file = st.session_state[f"upload-{slot}"]
-        _keep(slot, Upload(file.name, file.getvalue()) if file else None)
+        chosen = st.session_state[key] if several else filter(None, [st.session_state[key]])
+        files = tuple(Upload(file.name, file.getvalue()) for file in chosen)
+        _keep(
+            slot,
+            Upload(name_of([file.name for file in files]), b"", parts=files)
+            if len(files) > 1
+            else next(iter(files), None),
+        )
+        # Streamlit would add the next files to these, so that a corrected file came to lie beside the faulty one.
+        st.session_state[f"turn-{slot}"] = turn + several
 
-    shown = st.file_uploader(label, key=f"upload-{slot}", help=help, on_change=changed)
+    shown = st.file_uploader(label, accept_multiple_files=several, key=key, help=help, on_change=changed)
     kept = _files().get(slot)
     if kept and not shown:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -84,8 +104,9 @@ def files_section() -> Reading | None:
         matrix = uploader(
             "matrix",
             "Expression data",
-            "CSV or other text, Excel, a GEO series matrix, GCT, cBioPortal, Xena, featureCounts or h5ad, zipped or "
-            "not. Genes can be in rows or in columns.",
+            "A table as text, Excel, R, Parquet or h5ad; a file from GEO, cBioPortal, a qPCR instrument, NanoString, "
+            "Olink or MaxQuant; zipped or not. If there is a file for each sample or plate, choose them all at once.",
+            several=True,
         )
     with right:
         samples = uploader(
@@ -106,12 +127,8 @@ def files_section() -> Reading | None:
         return None
     _account(found, key)
     if found.scale is None:
-        st.warning(
-            "Is a higher value in this file more expression, or less, as for qPCR's Ct? The sign of every effect "
-            "depends on it.",
-            icon=":material/help:",
-        )
-        _decision(Decision("scale", OPTIONS["scale"], None, tuple(SCALES)), f"asked-{key}")
+        st.warning(SCALE_QUESTION, icon=":material/help:")
+        _decision(OPEN_SCALE, f"asked-{key}")
         return None
     return Reading(found, key)
 
@@ -119,7 +136,7 @@ def files_section() -> Reading | None:
 @st.cache_resource(scope="session", max_entries=1, show_spinner="Reading…", show_time=True)
 def _read(key: str, _matrix: Upload, _samples: Upload | None, _given: dict[str, Any]) -> Dataset | InputError:
     try:
-        return read(_matrix.open(), _samples.open() if _samples else None, **_given)
+        return read(_matrix.source(), _samples.open() if _samples else None, **_given)
     except InputError as error:
         return error.with_traceback(None)
 
@@ -190,4 +207,9 @@ def _decision(decision: Decision, key: str) -> None:
     if decision.multiple:
         st.multiselect(label, list(dict.fromkeys([*value, *choices])), value, key=key, on_change=changed)
     else:
-        st.selectbox(label, choices, choices.index(value) if value in choices else None, key=key, on_change=changed)
+        index = choices.index(value) if value in choices else None
+        st.selectbox(label, choices, index, choice_labels(decision), key=key, on_change=changed)
+
+
+def choice_labels(decision: Decision) -> Callable[[Any], str]:
+    return SCALES.__getitem__ if decision.option == "scale" else str

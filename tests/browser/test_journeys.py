@@ -114,6 +114,15 @@ def test_a_bad_file_gets_a_message_and_a_good_one_then_works(app, table, tmp_pat
     app.shows("is no saved dagprobit run")
 
 
+def test_a_file_per_sample_is_uploaded_at_once(app, tmp_path):
+    paths = [tmp_path / f"{group}_{number}.counts" for group in ("ill", "well") for number in range(4)]
+    for shift, path in enumerate(paths):
+        path.write_text("".join(f"g{j}\t{(j + 2) ** (shift + 2) % 97 + 30}\n" for j in range(60)))
+    app.open("Data")
+    app.upload(paths)
+    app.shows("Read 8 samples and 60 genes")
+
+
 def test_each_page_opened_with_no_run_points_to_the_next_step(app):
     for address in ("Run", "Network", "Effects", "What_if", "Checks", "Export"):
         app.open(address)

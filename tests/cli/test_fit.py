@@ -8,6 +8,7 @@ import pytest
 import dagprobit
 from dagprobit import export, fitting
 from dagprobit.cli import progress
+from dagprobit.export.paragraph import methods
 from dagprobit.resources import EXAMPLE
 
 SHORT = ("--iterations", 10, "--out", "out")
@@ -133,3 +134,17 @@ def test_the_run_is_saved_although_another_file_cannot_be_written(run, tmp_path)
     assert "tables.xlsx cannot be written" in output
     assert "dagprobit export" in output
     assert dagprobit.load("out/run.dagprobit").iterations == 10
+
+
+def test_plates_and_their_scale_reach_the_run_its_methods_and_its_script(run, tmp_path):
+    cycles = pd.DataFrame(np.random.default_rng(0).normal(26, 1, (30, 3)).round(2), columns=["IL6", "MYC", "ACTB"])
+    table = cycles.assign(sample=[f"s{i}" for i in range(30)], ill=[0, 1] * 15)
+    for name, plate in (("a.csv", table[:15]), ("b.csv", table[15:])):
+        plate.melt(["sample", "ill"], var_name="gene", value_name="Cq").to_csv(name, index=False)
+    assert "--reference ACTB" in " ".join(run("inspect", "a.csv", "b.csv").split())
+    run("fit", "a.csv", "b.csv", "--outcome", "ill", "--reference", "actb", *SHORT)
+    posterior = dagprobit.load("out/run.dagprobit")
+    assert np.allclose(posterior.genes["IL6"], cycles["ACTB"] - cycles["IL6"])
+    assert "(−Ct)" in methods(posterior)
+    assert "normalised to ACTB" in methods(posterior)
+    assert "DATA_FILE = ['a.csv', 'b.csv']" in (tmp_path / "out/repeat.py").read_text("utf-8")

@@ -162,3 +162,22 @@ def test_a_column_of_targets_shows_its_match(visit, table):
     match = next(frame.value for frame in app.dataframe if "Label" in frame.value).set_index("Label")
     assert match["Gene that was set"][["siTP53", "NT"]].tolist() == ["TP53", "None: a control"]
     assert prepared(app).study.is_set.sum() == 30
+
+
+def test_plates_are_uploaded_together_and_replaced_together(visit, table):
+    wells = table.drop(columns=["site", "age"]).rename(columns={"MYC": "GAPDH"})
+    wells = wells.melt(["sample", "status"], var_name="gene", value_name="Ct").eval("Ct = 34 - Ct")
+    app = visit("Data")
+    for number, plate in enumerate((wells[:180], wells[180:])):
+        labelled(app.file_uploader, "Expression data").upload(f"{number}.csv", plate.to_csv(index=False).encode())
+    genes = prepared(app.run()).genes
+    assert np.allclose(genes["IL8"], table["IL8"] - table["MYC"])
+    assert genes.attrs["dagprobit"]["files"] == ["0.csv", "1.csv"]
+    assert list(prepared(upload(app, table.drop(columns="site"))).genes) == list(table)[4:]
+
+
+def test_a_scale_in_doubt_is_asked_for(visit, table):
+    app = upload(visit("Data"), table[["sample", "status"]].join(34 - table.loc[:, "TP53":]))
+    assert "sign of every effect" in app.warning[-1].value
+    app.selectbox[-1].select("ct").run()
+    assert np.allclose(prepared(app).genes["IL8"], table["IL8"] - 34)

@@ -100,7 +100,7 @@ def read_together(
         return None
     kind, members = groups[label]
     folder.require_room(sum(folder.sizes[member] for member in members))
-    log.note(f"Read {len(members):,} files of {folder.name} as one matrix: {listing(members, 3)}.")
+    log.note(f"Read {len(members):,} files as one matrix: {listing(members, 3)}.")
     if left := [member for member in folder.sizes if member not in set(members)][:50]:
         report = log.warn if any(_is_like(member, members) for member in left) else log.note
         report(f"Not part of the matrix, since they are laid out or named otherwise: {listing(left, 5)}.")

@@ -118,7 +118,7 @@ def unpacked(source: Source) -> Iterator[File | Folder]:
         (source,) = source
     with ExitStack() as stack:
         if isinstance(source, list | tuple):
-            yield _folder("the chosen files", _listed(source, stack), 0, is_packed=False)
+            yield _folder("the selection", _listed(source, stack), 0, is_packed=False)
         elif isinstance(source, str | os.PathLike) and source != "" and _is_folder(source):
             yield _folder(name_of(source), _walked(Path(source).expanduser()), 0, is_packed=False)
         else:

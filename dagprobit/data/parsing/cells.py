@@ -110,7 +110,9 @@ def annotation(cells: Sequence[str], decimal: str = ".") -> np.ndarray:
     """A column of annotations: numbers if all its cells are, else strings. NaN where missing."""
     numbers, is_word = parse(pa.array(cells, pa.string()), decimal)
     codes = any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells)
-    words = {cells[i] for i in np.flatnonzero(np.isnan(numbers)) if is_word[i] or cells[i].lower() in NO_SIGNAL}
+    words = {
+        cells[i] for i in np.flatnonzero(np.isnan(numbers)).tolist() if is_word[i] or cells[i].lower() in NO_SIGNAL
+    }
     if codes or np.isnan(numbers).all() or not all(map(says_unknown, words)):
         return np.array([np.nan if cell.lower() in MISSING else cell for cell in cells], dtype=object)
     whole = np.all(np.abs(numbers) < 2**53) and np.all(numbers == np.round(numbers))

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from dagprobit.data.decisions import OPTIONS, AmbiguousInput, Decision
+from dagprobit.data.decisions import AmbiguousInput
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.cycles import COUNTS, CT, DELTA_CT, EXPRESSION, INTENSITY, LAST_CYCLES
 from dagprobit.data.preparation import transforms
 from dagprobit.data.preparation.references import loadings
-from dagprobit.data.scale import SCALES
+from dagprobit.data.scale import OPEN_SCALE
 from dagprobit.errors import InputError, listing, named
 from dagprobit.symbols import match_genes
 
@@ -104,7 +104,7 @@ def _check(data: "Dataset", transform: str, result: Normalised) -> None:
             f"It is not clear whether a higher value in {data.source} is more expression, or less, as for qPCR's Ct. "
             f"The sign of every effect depends on it. Read the file with {named('scale', EXPRESSION)}, "
             f"{named('scale', CT)} or {named('scale', DELTA_CT)}.",
-            Decision("scale", OPTIONS["scale"], None, tuple(SCALES)),
+            OPEN_SCALE,
         )
     if data.scale is None:
         result.warnings.append(

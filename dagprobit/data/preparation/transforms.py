@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from dagprobit.errors import InputError
 
 TRANSFORMS = {
-    "none": "None: the values as stored",
+    "none": "None: the values are logged already",
     "log2": "log2(value + 1)",
     "log_cpm": "log2 counts per million",
     "rank_normal": "Rank-normal scores",

@@ -12,13 +12,14 @@ from dagprobit.analysis.declaration import Analysis
 from dagprobit.analysis.options import Cohort, Column, Genes, Option
 from dagprobit.data import AmbiguousInput, Dataset, read, suggest_event
 from dagprobit.data.names import counted
+from dagprobit.data.scale import OPEN_SCALE
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.places import control
 from dagprobit.runs import Job
 from dagprobit.runs.folders import writing
 from dagprobit.ui.text import bullets, escape
-from dagprobit.ui.uploads import Upload, uploader
+from dagprobit.ui.uploads import SCALE_QUESTION, Upload, choice_labels, uploader
 from dagprobit.ui.view import View
 
 MOST_LEVELS = 12
@@ -73,7 +74,7 @@ def _column(view: View, option: Column, key: str) -> dict[str, Any] | None:
 def _cohort(view: View, option: Cohort, key: str) -> dict[str, Any] | None:
     left, right = st.columns(2)
     with left:
-        file = uploader(f"{key}-file", option.label, option.help)
+        file = uploader(f"{key}-file", option.label, option.help, several=True)
     with right:
         sheet = uploader(f"{key}-samples", "Its sample sheet, if separate", "A table with a row per sample.")
     if file is None:
@@ -85,7 +86,9 @@ def _cohort(view: View, option: Cohort, key: str) -> dict[str, Any] | None:
             return None
         st.warning(escape(data), icon=":material/help:")
         asked = data.decision
-        overrides[asked.option] = st.selectbox(escape(asked.label), asked.choices, None, key=f"{key}-{asked.option}")
+        overrides[asked.option] = st.selectbox(
+            escape(asked.label), asked.choices, None, choice_labels(asked), key=f"{key}-{asked.option}"
+        )
         if overrides[asked.option] is None:
             return None
     samples, genes = data.expression.shape
@@ -99,7 +102,8 @@ def _cohort(view: View, option: Cohort, key: str) -> dict[str, Any] | None:
 @st.cache_resource(scope="session", max_entries=3, show_spinner="Reading…", show_time=True)
 def _read(key: str, _file: Upload, _sheet: Upload | None, _overrides: dict[str, Any]) -> Dataset | InputError:
     try:
-        return read(_file.open(), _sheet.open() if _sheet else None, **_overrides)
+        data = read(_file.source(), _sheet.open() if _sheet else None, **_overrides)
+        return data if data.scale else AmbiguousInput(SCALE_QUESTION, OPEN_SCALE)
     except InputError as error:
         return error.with_traceback(None)
 
@@ -141,6 +145,8 @@ def with_files_saved(values: Mapping[str, Any], job: Job) -> dict[str, Any]:
             return {inner: saved(inner, item) for inner, item in value.items()}
         if not isinstance(value, Upload):
             return value
+        if value.parts:
+            return [saved(key, part) for part in value.parts]
         name = "".join(sign if sign.isalnum() or sign in " ._-" else "_" for sign in PurePath(value.name).name)
         path = job.uploads / key / (name[-100:].strip(". ") or "upload")
         with writing():

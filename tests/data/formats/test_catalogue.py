@@ -38,7 +38,7 @@ JUNK = [
 
 
 def test_the_manual_lists_every_format():
-    rows = [line for line in (Path(__file__).parents[3] / "docs/files.md").read_text("utf-8").splitlines()]
+    rows = (Path(__file__).parents[3] / "docs/files.md").read_text("utf-8").splitlines()
     assert [form.name for form in FORMATS if not any(row.startswith(f"| {form.name}") for row in rows)] == []
 
 
