@@ -10,6 +10,8 @@ from .analysis import sensitivity as sensitivity
 from .analysis import what_if as what_if
 from .data import Dataset as Dataset
 from .data import read as read
+from .discovery import Discovery as Discovery
+from .discovery import discover as discover
 from .errors import InputError as InputError
 from .fitting import fit as fit
 from .fitting import resume as resume

@@ -1,6 +1,7 @@
 """From data to a posterior."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import asdict
 from functools import singledispatch
 from typing import Any
@@ -108,6 +109,19 @@ def resume(
     `max_seconds` is the further time allowed, and `iterations` the new total. Without it the run goes on to
     `precision`, or to the number of iterations that it was first given and has not reached.
     """
+    return continued(posterior, precision, max_seconds, iterations, progress, threads)
+
+
+@singledispatch
+def continued(
+    posterior: Posterior,
+    precision: float | None,
+    max_seconds: float | None,
+    iterations: int | None,
+    progress: Callback | None,
+    threads: int | None,
+) -> Posterior:
+    """`resume`, for each kind of run."""
     old = posterior.settings
     if iterations is None and precision is None and posterior.iterations < (old.iterations or 0):
         iterations = old.iterations
@@ -157,6 +171,10 @@ def drive(
         raise InputError(f"{named('threads')} must be a whole number of 1 or more, not {threads!r}.")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}.")
-    # The chains use the cores. BLAS threads would only spin beside them, and their number could change the rounding.
-    with _THREAD_POOLS.limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         return Driver(start, finish, progress, precision).drive(threads)
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """The chains use the cores. BLAS threads would spin beside them, and their number could change the rounding."""
+    return _THREAD_POOLS.limit(limits=1, user_api="blas")

@@ -53,17 +53,17 @@ def find_doubts(posterior: "Posterior") -> Doubts:
     found = [gene for gene, q in zip(rest, stats.false_discovery_control(p_values), strict=True) if q <= LEVEL]
     if len(found) < FEWEST_CONSEQUENCES:
         found = list(direct.index[direct > POSSIBLE][:MOST_COMPARED])
-        found = found if _share_only_the_outcome(genes[found], score, given) else []
+        found = found if share_only_the_outcome(genes[found], score, given) else []
     return Doubts(left_out, survive, fade, found)
 
 
-def _share_only_the_outcome(genes: pd.DataFrame, score: np.ndarray, given: np.ndarray) -> bool:
-    """Whether three or more genes go together, and do so no longer once the outcome is held fixed.
+def share_only_the_outcome(genes: pd.DataFrame, score: np.ndarray, given: np.ndarray, fewest: int = 3) -> bool:
+    """Whether `fewest` or more genes go together, and do so no longer once the outcome is held fixed.
 
     A fit takes such consequences for parents. Causes would do the same only if every correlation happened to cancel.
     """
     count, freedom = genes.shape[1], len(score) - given.shape[1] - 1
-    if count < 3 or freedom < count:
+    if count < fewest or freedom < count:
         return False
     pairs, correlations = np.triu_indices(count, 1), []
     for design in (given, np.column_stack([given, score])):

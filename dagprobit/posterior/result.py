@@ -1,6 +1,7 @@
 """The posterior, and the questions that it answers."""
 
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
@@ -85,7 +86,10 @@ class Posterior(Interventions):
 
     def save(self, path: str | Path | IO[bytes]) -> None:
         """Write the run to one file, with its data and settings. An earlier file stays whole if this fails."""
-        storage.write(path, self.study, self.settings, self.checkpoint, self.seconds, self.stopped_by)
+        storage.write(path, *self._encoded())
+
+    def _encoded(self) -> tuple[storage.Header, storage.Arrays]:
+        return storage.encode(self.study, self.settings, self.checkpoint, self.seconds, self.stopped_by)
 
     # The network
 
@@ -210,4 +214,11 @@ class Posterior(Interventions):
 
 def load(path: str | Path | IO[bytes]) -> Posterior:
     """Open a file that `Posterior.save` wrote. Nothing in it is executed."""
-    return Posterior(*storage.read(path))
+    return storage.read(path, _assemble)
+
+
+def _assemble(header: storage.Header, arrays: storage.Arrays) -> Posterior:
+    posterior = Posterior(*storage.decode(header, arrays))
+    if "search" in header:  # by name, since the search builds on this package
+        return import_module("dagprobit.discovery.result").Discovery.decoded(posterior, header, arrays)
+    return posterior

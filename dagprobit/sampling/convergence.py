@@ -89,27 +89,31 @@ def _settled_parts(names: list[str], unsettled: int, failed: pd.DataFrame) -> li
 
 
 def _mixing_table(history: History, names: list[str], outcome_is: str) -> pd.DataFrame:
-    """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021)."""
     draws = history.draws
     effects = outcome_responses(draws) if outcome_is == "cause" else np.divide(*single_effects(draws))
     acting = np.flatnonzero((effects != 0).mean(axis=0) >= RARE_EFFECT)
     overall = {"log posterior": draws.log_posterior, "edge count": draws.edge_counts}
     if draws.threshold.any():
         overall["threshold"] = draws.threshold
-    series = np.vstack([*overall.values(), effects[:, acting].T])
-    series = series.reshape(len(series), history.chains, -1)
+    return mixing_table(overall, {names[gene]: effects[:, gene] for gene in acting}, history.chains)
+
+
+def mixing_table(overall: dict[str, np.ndarray], effects: dict[str, np.ndarray], chains: int) -> pd.DataFrame:
+    """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021), of draws chain after chain."""
+    series = np.vstack([*overall.values(), *effects.values()])
+    series = series.reshape(len(series), chains, -1)
     rhat, ess = np.full((2, len(series)), np.nan)
     constant = np.ptp(series, axis=(1, 2)) == 0
     if series.shape[-1] >= 8:
-        rhat[constant], ess[constant] = 1, draws.size
+        rhat[constant], ess[constant] = 1, series[0].size
         with np.errstate(all="ignore"):  # chains that never move give 0 / 0
             ess[~constant] = array_stats.ess(series[~constant], method="bulk")
-            if history.chains > 1:
+            if chains > 1:
                 rhat[~constant] = array_stats.rhat(series[~constant], method="rank")
     return pd.DataFrame(
         {
-            "quantity": [*overall, *["effect"] * len(acting)],
-            "gene": pd.Series([None] * len(overall) + [names[gene] for gene in acting], dtype=object),
+            "quantity": [*overall, *["effect"] * len(effects)],
+            "gene": pd.Series([None] * len(overall) + list(effects), dtype=object),
             "rhat": rhat,
             "ess": ess,
             "settled": (rhat <= MAX_RHAT) & (ess >= MIN_ESS),

@@ -14,7 +14,6 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from dagprobit.model.effects import single_effects
 from dagprobit.sampling.convergence import MIN_SWEEPS, target_error
 from dagprobit.sampling.run import Run
 
@@ -30,7 +29,7 @@ Result = TypeVar("Result")
 class Progress(Generic[Result]):
     """What the `progress` callback receives."""
 
-    stage: str  # "compiling", then "sampling"
+    stage: str  # "compiling", then "searching" in `discover`, then "sampling"
     seconds: float  # spent sampling in this call
     iterations: int  # sweeps of each chain, those before a `resume` included
     error: float | None  # the largest Monte Carlo error of an edge probability so far
@@ -91,8 +90,7 @@ class Driver(Generic[Result]):
 
     def _set_up(self) -> None:
         run = self.start()
-        run.sampler.prepare()
-        single_effects(run.sampler.recorded(0, 0))  # compiled now, so that the verdict need not wait for it
+        run.prepare()
         self.run = run
 
     def _perform(self, work: Callable[..., None], *arguments: Any) -> None:

@@ -5,7 +5,7 @@ length doubles. About the first eighth is dropped as warm-up. All of this happen
 result depends neither on the clock nor on the number of cores.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ class History:
         segments = [*self.segments, segment][(_warm_up(sweeps) - _warm_up(self.sweeps)) // length :]
         if segment_length(sweeps) > length:
             segments = [self._merged(*segments[i : i + 2]) for i in range(0, len(segments), 2)]
-        return History(self.genes, self.draws_per_segment, sweeps, tuple(segments))
+        return replace(self, sweeps=sweeps, segments=tuple(segments))
 
     def _merged(self, first: Segment, second: Segment) -> Segment:
         cells, sums = _aligned((first, second))

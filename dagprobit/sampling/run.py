@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dagprobit.model.draws import Draws, join
+from dagprobit.model.effects import single_effects
 from dagprobit.model.ordered import ordering
 from dagprobit.model.probit import OutcomeModel, outcome_model
 from dagprobit.model.rules import Rules, build_rules
@@ -65,6 +66,10 @@ class Run:
             for chain, sums in zip(self.sampler.chains, last.sums, strict=True):
                 chain.tally.flat[last.cells] = sums
 
+    def prepare(self) -> None:
+        self.sampler.prepare()
+        single_effects(self.sampler.recorded(0, 0))  # compiled now, so that the verdict need not wait for it
+
     @property
     def finished(self) -> bool:
         if self.settings.iterations:
@@ -98,8 +103,11 @@ class Run:
             self.sampler.adapt(history)
         precise = is_judgeable(history) and history.errors.max() <= target_error(self.settings.precision)
         if precise and not self.settings.iterations:
-            diagnostics = diagnose(history, self.study.names, self.settings.precision, self.study.outcome_is)
+            diagnostics = self._diagnose(history)
             self.diagnostics = diagnostics if diagnostics.converged else None
+
+    def _diagnose(self, history: History) -> Diagnostics:
+        return diagnose(history, self.study.names, self.settings.precision, self.study.outcome_is)
 
     def checkpoint(self) -> Checkpoint:
         history = self.closed if self.sweeps == self.closed.sweeps else self.closed.extended(self._open_segment())

@@ -10,14 +10,15 @@ from dagprobit.errors import InputError, listing
 MAX_GENES = 2_000
 MAX_SAMPLES = 50_000
 MAX_VALUES = 20_000_000
+MAX_MATRIX_VALUES = 400_000_000  # for a search
 MAX_MAGNITUDE = 1e100  # beyond it, sums of squares overflow
 MAX_UNSCALED = 1e6  # beyond it, the prior's g is lost in rounding beside XᵀX
 
 
 def checked_genes(genes: Any, standardize: bool, limited: bool) -> pd.DataFrame:
-    """Floats, with samples and genes named by text. Without `limited`, there may be any number of genes."""
+    """Floats, with samples and genes named by text. Without `limited`, any number of genes, constant ones too."""
     _check_size(genes.shape[0], genes.shape[1], limited)
-    return _checked_levels(genes, MAX_MAGNITUDE if standardize else MAX_UNSCALED)
+    return _checked_levels(genes, MAX_MAGNITUDE if standardize else MAX_UNSCALED, limited)
 
 
 def as_table(genes: Any) -> pd.DataFrame:
@@ -34,17 +35,17 @@ def _check_size(samples: int, genes: int, limited: bool) -> None:
     if limited and genes > MAX_GENES:
         raise InputError(
             f"There are {genes:,} genes, and the limit is {MAX_GENES:,}. "
-            "Choose a list of genes, or the most variable ones: 20 to 100 work best."
+            "Search them all with discover, or choose a list of genes: 20 to 100 work best."
         )
     if samples > MAX_SAMPLES:
         raise InputError(f"There are {samples:,} samples, and the limit is {MAX_SAMPLES:,}. Use a random subset.")
-    if limited and samples * genes > MAX_VALUES:
+    if samples * genes > (most := MAX_VALUES if limited else MAX_MATRIX_VALUES):
         raise InputError(
-            f"{samples:,} samples × {genes:,} genes is past the limit of {MAX_VALUES:,} values. Choose fewer genes."
+            f"{samples:,} samples × {genes:,} genes is past the limit of {most:,} values. Choose fewer genes."
         )
 
 
-def _checked_levels(genes: pd.DataFrame, largest: float) -> pd.DataFrame:
+def _checked_levels(genes: pd.DataFrame, largest: float, must_vary: bool) -> pd.DataFrame:
     names = pd.Index([str(name) for name in genes.columns])
 
     def refuse(faulty: Any, fault: str, remedy: str) -> None:
@@ -61,7 +62,7 @@ def _checked_levels(genes: pd.DataFrame, largest: float) -> pd.DataFrame:
     size = np.abs(values).max(axis=0)
     refuse(size > largest, f"Values beyond ±{largest:g} in", "Take logarithms or rescale those genes.")
     is_constant = np.ptp(values, axis=0) <= np.maximum(1e-14 * size, 1 / MAX_MAGNITUDE)
-    refuse(is_constant, "Constant genes", "They carry no information: leave them out.")
+    refuse(is_constant & must_vary, "Constant genes", "They carry no information: leave them out.")
     table = pd.DataFrame(values, index=genes.index.map(str), columns=names)
     table.attrs = genes.attrs
     return table

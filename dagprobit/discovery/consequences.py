@@ -1,0 +1,97 @@
+"""Signs that the outcome changes expression, in which case its consequences would pass for its parents.
+
+The background is no help against that. One lone consequence cannot be told from a cause, so users are asked as well.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, special, stats
+
+from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual, q_values, z_of
+from dagprobit.discovery.search import Search
+from dagprobit.discovery.sets import PURITY
+from dagprobit.model.study import Study
+from dagprobit.posterior.claims import outcome_score, share_only_the_outcome
+
+LIKELY = 0.5
+CALIBRATING_GENES = 200  # with fewer, the median z says little about how the rest should be spread
+TELLING_AREA = 0.975  # under the ROC curve of one gene. A driver would need a β above 3.5
+MOST_COMPARED = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Consequences:
+    """`sign` is "dependent", "shared" or "telling", as below, or empty. `genes` are columns of the matrix."""
+
+    sign: str = ""
+    genes: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+
+    @property
+    def found(self) -> bool:
+        return bool(self.sign)
+
+
+def find_consequences(whole: Study, search: Search) -> Consequences:
+    design, probabilities = search.design, search.history.probabilities
+    parents = np.union1d(np.flatnonzero(probabilities > LIKELY), [each.genes[0] for each in search.sets]).astype(int)
+    parents = parents[np.argsort(-probabilities[parents], kind="stable")]
+    freedom = design.samples - design.fixed
+    programmes = min(max(10, freedom // 20), freedom // 8, 50)
+    return check(whole, design.genes, design.basis[: design.fixed + programmes].T, parents)
+
+
+def check(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarray) -> Consequences:
+    """`genes` is genes × samples, and `given` samples × the constant, the covariates and the leading programmes."""
+    dependent, separate = _dependent(study, genes, given, parents)
+    if separate > 1:
+        return Consequences("dependent", dependent)
+    score, compared = outcome_score(study), parents[:MOST_COMPARED]
+    known = np.isfinite(score)
+    if share_only_the_outcome(pd.DataFrame(genes[compared].T[known]), score[known], given[known], fewest=2):
+        return Consequences("shared", compared)
+    telling = [gene for gene in compared if _area(study, study.genes.iloc[:, gene].to_numpy()) >= TELLING_AREA]
+    if telling and study.time is None:
+        return Consequences("telling", np.array(telling[:1]))
+    if separate and len(compared) > 1 and np.abs(np.corrcoef(genes[compared]) - np.eye(len(compared))).max() > 0.4:
+        return Consequences("dependent", dependent)
+    return Consequences()
+
+
+def _dependent(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarray) -> tuple[np.ndarray, int]:
+    """The genes that differ with the outcome beside its parents, which the model rules out; and how many apart.
+
+    A weak cause that the search missed does so too. But it shows more clearly once the parents are held fixed, while
+    a consequence shows less clearly, since the parents tell much of what the outcome does.
+    """
+    alone, _ = _partial_z(study, genes, given)
+    z, axes = _partial_z(study, genes, np.column_stack([given, genes[parents].T]))
+    if np.count_nonzero(z) >= CALIBRATING_GENES:  # a broad background widens all z alike (Devlin and Roeder 1999)
+        inflation = max(float(np.median(np.abs(z[z != 0])) / special.ndtri(0.75)), 1)
+    else:
+        inflation = 1
+    found = np.flatnonzero((q_values(z / inflation) <= FALSE_DISCOVERIES) & (alone * np.sign(z) >= np.abs(z)))
+    found = found[np.argsort(-np.abs(z[found]), kind="stable")]
+    if len(found) < 2:
+        return found, len(found)
+    left = genes[found] - genes[found] @ axes @ axes.T
+    left /= np.linalg.norm(left, axis=1, keepdims=True)
+    return found, 1 + int((np.abs(left @ left[0]) < PURITY).any())  # probes of one gene count once
+
+
+def _partial_z(study: Study, genes: np.ndarray, given: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    axes = linalg.orth(given.astype(float), 1e-6).astype(np.float32)
+    residual = outcome_residual(study, axes.astype(float))
+    whole = np.einsum("ij,ij->i", genes, genes)
+    left = whole - ((genes @ axes) ** 2).sum(axis=1)
+    lengths = np.sqrt(np.where(left > 1e-4 * whole, left, np.inf) * max(residual @ residual, 1e-30))
+    return z_of(genes @ residual.astype(np.float32) / lengths, len(residual) - axes.shape[1] - 1), axes
+
+
+def _area(study: Study, levels: np.ndarray) -> float:
+    is_event = study.outcome.to_numpy() == 1
+    if is_event.all():
+        return 0.5
+    area = stats.mannwhitneyu(levels[is_event], levels[~is_event]).statistic / is_event.sum() / (~is_event).sum()
+    return max(area, 1 - area)
