@@ -9,13 +9,15 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
+from dagprobit import precompiling
 from dagprobit.errors import InputError, named
 from dagprobit.model.rules import Edge
 from dagprobit.model.study import STUDY_KEYWORDS, Study, check_sampler, checked_study
 from dagprobit.posterior import Posterior
-from dagprobit.sampling.driver import Driver, Progress, Result
+from dagprobit.sampling.driver import Driver, Progress, Result, available_cores
 from dagprobit.sampling.run import Run
 from dagprobit.sampling.settings import SETTINGS, Settings, checked_settings
+from dagprobit.sampling.warm_up import is_first_run
 
 Callback = Callable[[Progress[Posterior]], Any]
 _THREAD_POOLS = ThreadpoolController()
@@ -150,6 +152,8 @@ def sample(
     check_sampler(study, settings.sampler)
 
     def start() -> Run:
+        if settings.sampler == "auto" and min(threads or 2, available_cores()) > 1 and is_first_run():
+            precompiling.start(precompiling.OUTCOME)  # while this process compiles the graph's sweep
         return Run(study, settings, earlier.checkpoint if earlier else None, graph_only)
 
     def finish(run: Run, seconds: float, reason: str) -> Posterior:

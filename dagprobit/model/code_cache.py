@@ -29,7 +29,7 @@ from dagprobit.errors import InputError
 from dagprobit.files import replacing
 
 CHECKSUM_BYTES = 32
-_DECORATORS = Path(__file__).with_name("compiled.py")
+_COMPILERS = [Path(__file__).with_name(name) for name in ("compiled.py", "linking.py")]
 
 
 def cache_folder() -> Path:
@@ -45,12 +45,20 @@ class CodeCache(NullCache):
 
     @cached_property
     def _recipe(self) -> str:
-        tools = (sys.version, numba.__version__, np.__version__, _DECORATORS.read_bytes())
+        tools = (sys.version, numba.__version__, np.__version__, [path.read_bytes() for path in _COMPILERS])
         return _digest((tools, *_ingredients(self.function, set())))
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        name = _digest((self._recipe, _layout(signature), codegen.magic_tuple(), numba.config.BOUNDSCHECK))
-        return cache_folder() / f"{self.function.__name__}-{name}.code"
+        name = _digest((_layout(signature), codegen.magic_tuple(), numba.config.BOUNDSCHECK))
+        return cache_folder() / f"{self.function.__name__}-{self._recipe}-{name}.code"
+
+    def is_stored(self) -> bool | None:
+        """Whether there is code for any signature; None if none could be written."""
+        with suppress(OSError):
+            cache_folder().mkdir(parents=True, exist_ok=True)
+            if os.access(cache_folder(), os.W_OK):
+                return any(cache_folder().glob(f"{self.function.__name__}-{self._recipe}-*.code"))
+        return None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

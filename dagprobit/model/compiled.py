@@ -8,6 +8,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from dagprobit.model.code_cache import CodeCache
+from dagprobit.model.linking import EntryCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,7 +23,7 @@ _OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, once for all processes. It may allocate arrays."""
-    dispatcher: Any = numba.njit(nogil=True, _nrt=True, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(nogil=True, _nrt=True, pipeline_class=EntryCompiler, **_OPTIONS)(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT is set
         return function
     cache, compile_for = CodeCache(function), dispatcher.compile
@@ -35,6 +36,13 @@ def entry(function: Function) -> Function:
     return dispatcher
 
 
+def is_cached(function: Any) -> bool | None:
+    """Whether an entry has been compiled, by any process; None where there is no cache to hold it."""
+    if not hasattr(function, "_cache"):
+        return None
+    return bool(function.signatures) or function._cache.is_stored()
+
+
 def kernel(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only compiled code calls. It must not allocate arrays.
 
@@ -42,7 +50,7 @@ def kernel(function: Function, forceinline: bool = False) -> Function:
     threads wait for each other on the arrays that they share. Called from Python, the function runs uncompiled.
     """
     vars(function)["forceinline"] = forceinline  # for the cache to see
-    return register_jitable(_nrt=False, forceinline=forceinline, **_OPTIONS)(function)
+    return register_jitable(_nrt=False, pipeline_class=KernelCompiler, forceinline=forceinline, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:

@@ -67,11 +67,14 @@ class AutoSampler(Sampler):
     def _sweep(self, chain: int, first: int, last: int, thin: int) -> int:
         state = (self.chains[chain], self.workspaces[chain], self.rngs[chain])
         last = sweep_graph(self.genes, self.plan, self.whole, *state, self.halt, first, last, thin)
+        self.advance_outcome(chain, first, last, thin)
+        return last
+
+    def advance_outcome(self, chain: int, first: int, last: int, thin: int) -> None:
         if self.outcome is not None:
             regression, page, rng = self.outcome_chains[chain]
             tally = self.chains[chain].tally
             sweep_outcome(self.outcome, self.outcome_plan, regression, tally, page, rng, self.halt, first, last, thin)
-        return last
 
 
 @kernel

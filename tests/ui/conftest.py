@@ -14,7 +14,7 @@ def home(tmp_path, monkeypatch):
 def visit(monkeypatch):
     """Opens a page without a browser, as the user of a dashboard on their own computer."""
     monkeypatch.setattr(visitor, "is_shared", lambda: False)
-    monkeypatch.setattr(warming, "start", lambda: None)
+    monkeypatch.setattr(warming, "start", list)
 
     def open_page(page, run=None, **query):
         app = AppTest.from_file(str(navigation.script("Home")), default_timeout=240)
