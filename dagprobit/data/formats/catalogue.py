@@ -3,6 +3,8 @@
 import re
 from contextlib import suppress
 
+import numpy as np
+
 from dagprobit.data.decisions import AmbiguousInput, Log
 from dagprobit.data.formats import (
     cls,
@@ -28,10 +30,12 @@ from dagprobit.data.formats import (
 from dagprobit.data.formats.declaration import Book, FileFormat, FolderFormat, TableFormat
 from dagprobit.data.formats.excel import Workbook
 from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.names import counted
 from dagprobit.data.parsing.archives import Folder, unpacked
 from dagprobit.data.parsing.grid import Rows
 from dagprobit.data.parsing.source import File, Source
 from dagprobit.data.parsing.text import text_rows
+from dagprobit.data.parsing.vocabulary import is_summary
 from dagprobit.data.preparation.outcome import candidates
 from dagprobit.errors import InputError, listing
 
@@ -88,7 +92,7 @@ def _from_rows(rows: Rows, log: Log, known: table.Known | None) -> Matrix:
     for form in _TABLES:
         if form.recognises(rows) and (matrix := form.read(rows, log)) is not None:
             matrix.format, matrix.remarks = form.name, f"{rows.name} {matrix.remarks}"
-            return matrix
+            return _without_summaries(matrix, log)
     if cls.recognises(rows):
         raise InputError(
             f"{rows.name} is a CLS file of classes. Give it as the sample sheet, with its GCT as the data."
@@ -100,7 +104,33 @@ def _from_rows(rows: Rows, log: Log, known: table.Known | None) -> Matrix:
     header = made.value if (made := log.decision("header_row")) else 0
     titles = [cell for line, cells in rows.head if line <= header for cell in cells[: 1 if line == header else 3]]
     matrix.scale, matrix.remarks = long.scale_of(measure), " ".join([rows.name, *titles])
+    log.record("layout", long.WIDE, [long.WIDE, long.LONG])
+    _doubt_the_layout(matrix, log)
     return matrix
+
+
+def _without_summaries(matrix: Matrix, log: Log) -> Matrix:
+    """A row of totals or of units, as people add them to a program's table."""
+    keep = np.ones(len(matrix.gene_names), dtype=bool)
+    for j in {*range(len(keep))[:3], *range(len(keep))[-3:]}:
+        name = matrix.gene_names[j]
+        keep[j] = not (is_summary(name) or (not name and np.isnan(matrix.values[:, j]).all()))
+    if keep.all():
+        return matrix
+    log.note(
+        f"Dropped rows that are no genes: {listing(matrix.gene_names[j] or '(blank)' for j in np.flatnonzero(~keep))}."
+    )
+    return matrix.with_genes(keep)
+
+
+def _doubt_the_layout(matrix: Matrix, log: Log) -> None:
+    """A table with a row per value that no format recognised comes out as a thin matrix."""
+    if min(matrix.values.shape) <= 2 and max(matrix.values.shape) >= 12 and not long.is_refused(log):
+        samples, genes = matrix.values.shape
+        log.warn(
+            f"Read only {counted(genes, 'gene') if genes < samples else counted(samples, 'sample')}. If the table has "
+            "a row for each sample and gene, set the layout to long."
+        )
 
 
 def _from_folder(folder: Folder, log: Log, known: table.Known | None) -> Matrix:

@@ -36,7 +36,6 @@ def is_refused(log: Log) -> bool:
 def _read_if_long(rows: Rows, log: Log) -> Matrix | None:
     """Only the whole of a table shows whether it is long, so this recognises and reads in one."""
     if is_refused(log):
-        log.record("layout", WIDE, [WIDE, LONG])
         return None
     asked = any(log.given(option) is not None for option in ("layout", "gene_column", "sample_columns"))
     head = rows.head[:60]

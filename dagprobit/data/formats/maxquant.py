@@ -32,8 +32,8 @@ def _recognises(rows: Rows) -> bool:
 
 
 def _header_index(head: list[Row]) -> int | None:
-    for index, (_, cells) in enumerate(head[:5]):
-        if not any("ntensity" in cell or "iBAQ" in cell or "Ratio" in cell for cell in cells):
+    for index, (_, cells) in enumerate(head[:8]):
+        if not re.search("(?i)intensity|ibaq|ratio", " ".join(cells)):
             continue
         kinds = _quantities(list(map(tidy, cells)))
         # A table that was trimmed for a paper may have lost the ids' own column.
@@ -81,7 +81,7 @@ def _read(rows: Rows, log: Log) -> Matrix:
 
     def body() -> Iterator[Row]:
         for number, cells in rows:
-            if number > line and not is_comment(cells[0]):
+            if number > line and len(cells) > 1 and not is_comment(cells[0]):
                 if len(cells) <= last:
                     raise InputError(f"Line {number} of {rows.name} lacks some intensities. Copy the whole file again.")
                 yield number, [cells[j] if j < len(cells) else "" for j in places]

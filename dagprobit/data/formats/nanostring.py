@@ -13,6 +13,7 @@ from dagprobit.data.parsing.cells import annotations, is_number, tidy
 from dagprobit.data.parsing.columns import header_at, ranked, read_columns
 from dagprobit.data.parsing.cycles import COUNTS
 from dagprobit.data.parsing.grid import Grid, Row, Rows, extent
+from dagprobit.data.parsing.vocabulary import is_summary
 from dagprobit.errors import InputError, listing
 
 _CLASS_HEADER = "codeclass|class(name)?|probeclass"
@@ -42,7 +43,8 @@ def _is_class(cell: str) -> bool:
 
 def _class_place(head: list[Row]) -> tuple[int, int] | None:
     """The first row of a probe, and the column with its class."""
-    for j in range(12):
+    width = extent(head[-1][1]) if head else 0
+    for j in sorted({*range(12), *range(max(0, width - 6), width)}):
         cells = [row[j].strip() if j < len(row) else "" for _, row in head]
         probes = [i for i, cell in enumerate(cells) if _is_class(cell)]
         if len(probes) < 3 or probes[0] == 0 or len(probes) < 0.7 * (len(head) - probes[0]):
@@ -68,7 +70,7 @@ def _rcc(rows: Rows, log: Log) -> Matrix:
             section = cells[0].strip("<> ").removesuffix("_Attributes")
         elif section in ("Sample", "Lane") and extent(cells) > 1:
             facts[f"{section} ID" if cells[0] == "ID" else tidy(cells[0])] = [tidy(cells[1])]
-    line, header = next(lines, (0, []))
+    line, header = next((row for row in lines if extent(row[1]) > 2), (0, []))
     body = list(takewhile(lambda row: not row[1][0].startswith("<"), lines))
     if not any(cells[0].strip() == "</Code_Summary>" for _, cells in dropwhile(lambda row: row[0] <= line, rows)):
         raise InputError(
@@ -95,16 +97,19 @@ def _rcc(rows: Rows, log: Log) -> Matrix:
 def _table(rows: Rows, head: list[Row], first: int, kind: int, log: Log) -> Matrix:
     """Rows above the probes name and describe the samples; one of them may head the columns of the probes too."""
     width = max(extent(cells) for _, cells in head[first:])
-    heading = next((i for i in range(first) if ranked(head[i][1][:12], _CLASS_HEADER, *_PROBE_NAME)), None)
+    heading = next(
+        (i for i in range(first) if ranked(head[i][1][max(0, kind - 6) : kind + 6], _CLASS_HEADER, *_PROBE_NAME)), None
+    )
     above = [(list(map(tidy, cells)) + [""] * width)[:width] for _, cells in head[:first]]
     labels = [""] * width
     if heading is not None:
         above[heading] = labels = (header_at([head[heading], *head[first:]], 0) + [""] * width)[:width]
     grid = Grid(rows, labels, (row for row in rows if row[0] >= head[first][0]), log, pad=True)
-    probes = np.flatnonzero([bool(cell) for cell in grid.column(kind)])
+    probes = np.flatnonzero([bool(cell) and not is_summary(cell) for cell in grid.column(kind)])
     numeric = (~np.isnan(grid.numbers[probes])).sum(axis=0) > grid.is_word[probes].sum(axis=0)
     facts = set(ranked(labels, _PROBE_FACT))
-    columns = np.array([j for j in range(kind + 1, width) if numeric[j] and labels[j] not in facts], dtype=int)
+    counts = [j for j in range(width) if numeric[j] and labels[j] not in facts]
+    columns = np.array([j for j in counts if j > kind] or counts, dtype=int)  # what precedes the class is a row number
     values = expression_values(grid, probes, columns, log)
 
     described = {next(filter(None, cells[: columns[0]]), ""): [cells[j] for j in columns] for cells in above}

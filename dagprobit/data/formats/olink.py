@@ -68,7 +68,10 @@ def _wide(rows: Rows, head: list[Row], log: Log) -> Matrix:
         raise InputError(f"{rows.name} names Olink's assays but holds no samples. Export it again.")
     facts = {label: [*map(tidy, cells), *[""] * len(header)] for label, (_, cells) in above.items()}
     ids, keys = grid.column(0), facts[ranked(facts, "olinkid")[0]]
-    assays = np.array([j for j in range(1, len(header)) if keys[j] and not grid.header[j].startswith("QC ")], dtype=int)
+    assays = np.array(
+        [j for j in range(1, len(header)) if "OID" in keys[j].upper() and not grid.header[j].startswith("QC ")],
+        dtype=int,
+    )
     footer = set(ranked(ids, _BELOW))
     samples = np.array([i for i, name in enumerate(ids) if name and name not in footer], dtype=int)
     values = expression_values(grid, samples, assays, log)

@@ -46,7 +46,10 @@ def _name_and_ending(member: str) -> tuple[str, str]:
 
 def sample_names(members: list[str]) -> list[str]:
     """The files' names without their endings; or, where these are alike, the folders that differ."""
-    names = [_name_and_ending(member)[0] for member in members]
+    parted = [_name_and_ending(member) for member in members]
+    ending = min((ending for _, ending in parted), key=len)
+    ending = ending if all(other.endswith(ending) for _, other in parted) else ""
+    names = [(name + own).removesuffix(ending) for name, own in parted]  # knock-out.counts keeps its -out
     if all(names) and len(set(names)) == len(names):
         return names
     paths = [[*PurePosixPath(member).parts[:-1], name] for member, name in zip(members, names, strict=True)]
@@ -62,10 +65,18 @@ def is_group(choice: str) -> bool:
 
 def _groups(folder: Folder, kind_of: Callable[[Folder, str], Kind | None]) -> dict[str, tuple[str, list[str]]]:
     """Each set of like files under a label, with its format; the likeliest first."""
-    alike = defaultdict(list)
+    kinds = defaultdict(list)
     for member in sorted(folder.sizes):
         if kind := kind_of(folder, member):
-            alike[*kind, _name_and_ending(member)[1].lower() if kind[1] else ""].append(member)
+            kinds[kind].append(member)
+    alike = defaultdict(list)
+    for kind, members in kinds.items():
+        sheets = {member for member in members if SHEET_NAME.search(PurePosixPath(member).name)}
+        members = [member for member in members if member not in sheets or len(sheets) > len(members) / 3]
+        # A sample may have several files alike, such as quant.sf and quant.genes.sf.
+        owners = {(PurePosixPath(member).parent, _name_and_ending(member)[0]) for member in members}
+        for member in members:
+            alike[*kind, _name_and_ending(member)[1].lower() if len(owners) < len(members) else ""].append(member)
 
     def merit(key: tuple[str, str, str]) -> tuple[int, bool, bool, bool]:
         return len(alike[key]), "normalized" not in key[2], "gene" in key[2], "count" in key[2]
@@ -112,6 +123,7 @@ def read_together(
             file.name = member
             part = read(file, trial, kind)
         if part.sample_ids is None:
+            pile.require_shared_genes(part, member)
             part.sample_ids, part.samples[FILE_COLUMN] = [name], PurePosixPath(member).name
         log.decisions += [] if pile.parts else trial.decisions
         log.notes += [note for note in (trial.warnings if pile.parts else trial.notes) if note not in log.notes]
@@ -136,6 +148,13 @@ class _Pile:
         self.genes: dict[str, int] = {}
         self.gene_names: list[str] = []
         self.features: list[pd.DataFrame] = []
+
+    def require_shared_genes(self, part: Matrix, member: str) -> None:
+        if self.parts and not any(name in self.genes for name in part.gene_names):
+            raise InputError(
+                f"{member} lists other things ({listing(part.gene_names, 3)}) than the files before it "
+                f"({listing(self.gene_names[:3])}). Bring only the samples' files, counted with one annotation."
+            )
 
     def add(self, part: Matrix, member: str) -> None:
         if self.parts and part.scale != self.parts[0][0].scale:

@@ -9,9 +9,10 @@ from dagprobit.data.formats import long
 from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.matrix import Matrix, no_annotations
 from dagprobit.data.formats.parts import sample_names
+from dagprobit.data.formats.spreading import SAMPLE_NAMES
 from dagprobit.data.parsing import vocabulary as words
 from dagprobit.data.parsing.cells import MISSING_NUMBER, annotations, is_number, tidy
-from dagprobit.data.parsing.columns import Columns, header_at, ranked, read_columns
+from dagprobit.data.parsing.columns import Columns, header_at, ranked, read_columns, squeezed
 from dagprobit.data.parsing.cycles import COUNTS
 from dagprobit.data.parsing.grid import Rows, extent, is_comment
 from dagprobit.errors import InputError
@@ -44,6 +45,16 @@ class _Layout:
     measures: list[str]
 
 
+def _tool(header: list[str], line: int) -> _Layout | None:
+    spelled = {squeezed(name): name for name in header}
+    for tool, names in _TOOLS.items():
+        if len(spelled) == len(header) and all(squeezed(name) in spelled for name in names):
+            ids, *measures = (spelled[squeezed(name)] for name in names)
+            # A long table of many samples may keep the tool's columns.
+            return None if ranked(header, *SAMPLE_NAMES) else _Layout(tool, header, line, ids, measures)
+    return None
+
+
 def _layout(rows: Rows) -> _Layout | None:
     head = [row for row in rows.head if not is_comment(row[1][0]) or ranked(row[1][:1], "gene(id)?")]
     if len(head) < 3 or not 2 <= extent(head[-1][1]) <= _MOST_COLUMNS:
@@ -57,11 +68,11 @@ def _layout(rows: Rows) -> _Layout | None:
         whole = all(cells[extent(cells) - 1].strip().isdecimal() for _, cells in head)
         header = ["gene", *["symbol"] * (len(first) - 2), "count" if whole else "value"]
         return _Layout("HTSeq" if whole and len(head) > 50 else None, header, line - 1, "gene", header[-1:])
+    for index in range(min(5, len(head))):
+        if (layout := _tool(header_at(head, index), head[index][0])) is not None:
+            return layout
     header = header_at(head, 0)
     header[0] = header[0].lstrip("# ") or "(row names)"
-    for tool, (ids, *measures) in _TOOLS.items():
-        if header[0] == ids and set(measures) <= set(header) and len(set(header)) == len(header):
-            return _Layout(tool, header, line, ids, measures)
 
     def is_numeric(j: int) -> bool:
         cells = [tidy(cells[j]) for _, cells in head[1:30] if j < len(cells)]

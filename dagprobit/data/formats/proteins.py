@@ -32,18 +32,18 @@ _PROGRAMS = {
         },
     ),
 }
-_NOT_A_SAMPLES = r"(rev|decoy|contam|cont|con|crap)[_-].*"
+_FOREIGN = r"(rev|decoy|contam|cont|con|crap)[_-].*"
 _RAW_FILE = re.compile(r"\.(raw|d|mzml|wiff|dia|htrms)$", re.IGNORECASE)
 
 
 def _layout(header: list[str]) -> tuple[str, str, dict[str, dict[str, str]]] | None:
     """The program, its column of ids, and for each quantity the column of each sample."""
-    if header[:1] == ["Protein.Group"] and "Genes" in header and "Precursor.Id" not in header:
-        facts = set(ranked(header[:12], _DIANN_FACTS))
+    if len(marks := ranked(header, "proteingroup", "genes")) == 2 and not ranked(header, "precursorid"):
+        facts = set(ranked(header, _DIANN_FACTS))
         runs = [name for name in header if name and name not in facts]
         names = [_RAW_FILE.sub("", re.split(r"[/\\]", run)[-1]) for run in runs]
         samples = dict(zip(names if len(set(names)) == len(runs) else runs, runs, strict=True))
-        return ("DIA-NN", header[0], {"MaxLFQ": samples}) if samples and not ranked(runs, "run|filename") else None
+        return ("DIA-NN", marks[0], {"MaxLFQ": samples}) if samples and not ranked(runs, "run|filename") else None
     for program, (id_name, quantities) in _PROGRAMS.items():
         if ids := [name for name in header[:30] if re.fullmatch(id_name, name)]:
             kinds = {
@@ -55,18 +55,24 @@ def _layout(header: list[str]) -> tuple[str, str, dict[str, dict[str, str]]] | N
     return None
 
 
-def _recognises(rows: Rows) -> bool:
-    return bool(rows.head) and _layout(header_at(rows.head[:2], 0)) is not None
+def _header_index(rows: Rows) -> int | None:
+    tops = ((i, cells) for i, (_, cells) in enumerate(rows.head[:8]))
+    named = (i for i, cells in tops if re.search("(?i)protein|accession", " ".join(cells[:30] + cells[-10:])))
+    return next((i for i in named if _layout(header_at(rows.head, i))), None)
 
 
 def _read(rows: Rows, log: Log) -> Matrix | None:
-    header = header_at(rows.head[:2], 0)
+    index = _header_index(rows) or 0
+    header = header_at(rows.head, index)
     if (layout := _layout(header)) is None or long.is_refused(log):
         return None
     program, ids, kinds = layout
     kind = log.choose("value_column", next(iter(kinds)), list(kinds))
-    table = read_columns(rows, header, rows.head[0][0], log)
-    marks = [table.says(label, _NOT_A_SAMPLES) for label in (ids, *ranked(table.labels, "protein"))]
+    table = read_columns(rows, header, rows.head[index][0], log)
+    samples = {name: label for name, label in kinds[kind].items() if not table.holds_text(label)}
+    if not samples:
+        return None
+    marks = [table.says(label, _FOREIGN) for label in (ids, *ranked(table.labels, "protein"))]
     marks += [table.says(label, r"true|\+") for label in ranked(table.labels, "contaminant")]
     foreign = np.logical_or.reduce(marks)
     if foreign.all():
@@ -79,13 +85,15 @@ def _read(rows: Rows, log: Log) -> Matrix | None:
     symbols = ranked(table.labels, "(pg)?genes?|genesymbol")
     features = {"Gene symbol": [cell.partition(";")[0] for cell in table.cells(symbols[0])]} if symbols else {}
     return Matrix(
-        np.array([table.numbers(label, log) for label in kinds[kind].values()]),
-        list(kinds[kind]),
+        np.array([table.numbers(label, log) for label in samples.values()]),
+        list(samples),
         table.cells(ids),
-        no_annotations(len(kinds[kind])),
+        no_annotations(len(samples)),
         annotations(features, len(table)),
         scale=INTENSITY,
     )
 
 
-FORMAT = TableFormat("DIA-NN, FragPipe, Spectronaut, Proteome Discoverer", _recognises, _read)
+FORMAT = TableFormat(
+    "DIA-NN, FragPipe, Spectronaut, Proteome Discoverer", lambda rows: _header_index(rows) is not None, _read
+)

@@ -27,12 +27,13 @@ _CYCLES = (
     r"(c[tqp])(rep)?\d",
 )
 _DERIVED = (r"(avg|mean)?(delta|d)c[tqp](mean)?", r"(deltadelta|dd)c[tqp]", "rq|relativequantity|expression")
-_WELL = r"wells?(position|id|no)?|pos(ition)?|chamberid|throughholeaddress"
+_WELL = r"wells?(position|id|no|set)?|pos(ition)?|chamberid|throughholeaddress"
 _WELL_CELL = re.compile(r"\d+|[A-Z]{1,2} ?\d{1,2}([a-h]\d)?|S\d+-A\d+", re.IGNORECASE)
 _KIND = r"task|content|(sample|well|target|assay|assayassay)?type"
 _CONTROL_KIND = r"(ntc|nrt|nac|std|standard|blank|(neg|pos)(ative|itive)?[ _]?(ctrl|control)|no rt.*)([ -]*\d+)?"
 _REFERENCE_KIND = r"endo(genous control)?|ref(erence)?|housekeeping|normali[sz]er"
 _HIGHEST_CYCLE = 60  # Fluidigm writes 999 for no signal
+_LONGEST_PREAMBLE = 3000  # SDS spends four lines on each plate of a study
 _NTC_ALARM = 35
 _MOST_CYCLES_APART = 2
 
@@ -46,14 +47,14 @@ class _Start:
 def _recognises(rows: Rows) -> bool:
     head = rows.head
     sections = any(cells[0].strip() in ("[Sample Setup]", "[Raw Data]", "[Amplification Data]") for _, cells in head)
-    return sections or _is_heat_map(head) or _start(head) is not None
+    return sections or rows.first_cell().startswith("SDS 2.") or _is_heat_map(head) or _start(head) is not None
 
 
 def _is_header(names: list[str], below: list[Row]) -> bool:
     if len(names) > 150 or not ranked(names, *_CYCLES):
         return False
     genes = ranked(names, *GENE_NAMES)
-    if ranked(names, _WELL) and (genes or ranked(names, *SAMPLE_NAMES, "name|fluor")):
+    if ranked(names, _WELL) and (genes or ranked(names, *SAMPLE_NAMES, "name|fluor|dye")):
         is_a_gene = not genes and "CP" in names and sum(map(str.isupper, names)) > 2
         return not is_a_gene and len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) < 6
     if not genes or len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) > len(ranked(names, _CYCLES[2])) + 1:
@@ -64,15 +65,21 @@ def _is_header(names: list[str], below: list[Row]) -> bool:
     return bool(ranked(names, *SAMPLE_NAMES)) or len(set(cells)) < len(cells) / 1.5
 
 
+def _two_part_name(group: str, name: str) -> str:
+    if group in ("Chamber", "Sample", "Ct", "Tm"):
+        return f"{group} {name}"
+    return f"Assay {name}" if name in ("Name", "Type") else name
+
+
 def _start(head: list[Row]) -> _Start | None:
     for index, (line, cells) in enumerate(head):
         if not 3 <= len(cells) <= 150 or any(is_number(cell.strip()) for cell in cells):
             continue
         names = header_at(head, index)
-        if index and names[:2] == ["ID", "Name"] and (above := head[index - 1][1])[0].strip() == "Chamber":
+        if index and "Value" in names and {"Sample", "Ct"} <= set(map(tidy, above := head[index - 1][1])):
             # Fluidigm spreads each name over two rows, and heads the assay's by its dye.
-            groups = [group if group in ("Chamber", "Sample", "Ct", "Tm") else "Assay" for group in map(tidy, above)]
-            names = [f"{group} {name}" for group, name in zip(groups, names, strict=False)]
+            groups = [*map(tidy, above), *[""] * len(names)]
+            names = [_two_part_name(group, name) for group, name in zip(groups, names, strict=False)]
         if _is_header(names, head[index + 1 :]):
             return _Start(names, line)
     return None
@@ -122,6 +129,7 @@ def _table(rows: Rows, head: list[Row], log: Log) -> Columns:
     if _is_heat_map(head):
         return _heat_map(rows, log)
     start = _start(head) or _start(list(islice(dropwhile(lambda row: row[1][0].strip() != "[Results]", rows), 20)))
+    start = start or _start(list(islice(rows, _LONGEST_PREAMBLE)))
     if start is None:
         raise InputError(
             f"{rows.name} is a qPCR export without Ct values. Export it again from the instrument's software, "
@@ -187,14 +195,15 @@ def _keys(table: Columns, measures: list[str], log: Log) -> tuple[str, list[str]
     keys.exclude(measures)
     filled = list(keys.levels)
     gene = keys.named((r"(assay)?(target|detector|assay|gene)(name)?", *GENE_NAMES), filled)
-    gene = gene or keys.named(("fluor|dye|reporter",))
+    if gene is None and (gene := keys.named(("fluor|dye|reporter",))) and log.given("gene_column") is None:
+        log.warn(f"{table.name} names no targets, so each dye is taken for a gene.")
     if gene is None and log.given("gene_column") is None:
         gene, name = "(the file's name)", file_stem(table.name.rpartition("/")[2])
         table.text[gene] = pa.chunked_array([pa.repeat(name, len(table))])
         table.labels.append(gene)
         log.warn(f"{table.name} names no targets, so all its wells are taken for one gene, '{name}'.")
     gene = log.choose("gene_column", gene, table.labels)
-    named = keys.named((*SAMPLE_NAMES, "name|id"), [label for label in filled if label != gene])
+    named = keys.named((*SAMPLE_NAMES, "name|id", "description"), [label for label in filled if label != gene])
     guess = keys.split([named], gene, is_named=True) if named else keys.samples_for(gene)
     if (not guess or (not named and ranked(table.labels, *SAMPLE_NAMES))) and log.given("sample_columns") is None:
         raise InputError(

@@ -162,7 +162,7 @@ def spread(table: Columns, samples: list[str], gene: str, values: np.ndarray, me
     cells = down.astype(np.int64) * len(names) + across
     if repeated := int((np.bincount(cells) > 1).sum()):
         log.note(f"Averaged the replicates of {counted(repeated, 'pair')} of a sample and a gene.")
-        if not ranked(samples, *SAMPLE_NAMES, "name|id") and log.given("sample_columns") is None:
+        if not ranked(samples, *SAMPLE_NAMES, "name|id|description") and log.given("sample_columns") is None:
             log.warn(
                 f"No column is called Sample, so rows with the same {listing(samples)} were averaged as one sample's "
                 "replicates. If they are different samples, add a column Sample that names each."

@@ -63,6 +63,10 @@ class Columns:
         cells = map(tidy, self.text[label].take(places).to_pylist())
         return [cell for cell in cells if cell.lower() not in MISSING]
 
+    def holds_text(self, label: str) -> bool:
+        numbers, is_word = parse(pa.array(self.some(label, 50), pa.string()), self.decimal)
+        return bool(is_word.sum() > np.isfinite(numbers).sum())
+
     def variety(self, label: str) -> int:
         """The number of distinct cells."""
         return int(pc.count_distinct(self.text[label]).as_py())

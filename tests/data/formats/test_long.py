@@ -54,6 +54,10 @@ def test_of_two_unnamed_measures_the_user_chooses(long, genes):
     pd.testing.assert_frame_equal(read(content, value_column="second").expression, genes * 2)
 
 
+def test_a_table_that_may_be_long_is_doubted(long):
+    assert "set the layout to long" in " ".join(read(csv(long.drop(columns="sample"))).warnings)
+
+
 def test_a_wide_table_with_crossed_annotations_stays_wide(genes):
     design = genes.assign(patient=list("abcd") * 3, target=np.repeat(["none", "MYC", "KRAS"], 4))
     assert read(csv(design)).expression.shape == (12, 6)

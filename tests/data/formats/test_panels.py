@@ -48,7 +48,8 @@ def test_maxquant(intensities, genes):
 def test_other_search_engines(intensities, ids, facts, column):
     table = pd.concat([pd.DataFrame(facts, intensities.columns), intensities.T.rename(columns=column.format)], axis=1)
     table.loc["CON_P00761"] = table.iloc[0]
-    data = read(table.to_csv(sep="\t", index_label=ids).encode())
+    table.loc["Total"] = table.iloc[0]
+    data = read(b"Table S2\n" + table.to_csv(sep="\t", index_label=ids).encode())
     pd.testing.assert_frame_equal(data.expression, intensities)
     assert data.scale == "intensity"
 

@@ -87,6 +87,23 @@ def test_a_file_that_does_not_fit_is_reported(tmp_path):
     assert "wt_3.txt" in read(tmp_path).warnings[0]
 
 
+def test_only_an_ending_that_all_share_is_cut_and_a_sheet_is_no_sample(tmp_path):
+    counts = COUNTS.set_axis(["knock-out", "wild", "a_star", "b"])
+    (write(tmp_path, "two columns", counts) / "design.txt").write_text(
+        "id\till\nknock-out\t1\nwild\t0\na_star\t1\nb\t0\n"
+    )
+    data = read(tmp_path)
+    pd.testing.assert_frame_equal(data.expression, counts.sort_index())
+    assert data.samples["ill"]["knock-out"] == 1
+
+
+def test_genes_are_preferred_to_transcripts(tmp_path):
+    for path in list(write(tmp_path, "Salmon").rglob("quant.sf")):
+        path.with_name("quant.genes.sf").write_text(path.read_text())
+        path.write_text(path.read_text().replace("\ng", "\nENST"))
+    pd.testing.assert_frame_equal(read(tmp_path).expression, COUNTS)
+
+
 def test_one_file_alone_is_one_sample(tmp_path):
     data = read(write(tmp_path, "kallisto") / "ko_1/abundance.tsv")
     assert data.expression.shape == (1, 60)

@@ -80,9 +80,12 @@ def fluidigm(plate):
     return [
         ["Export Type", "Table Results"],
         ["Experiment Information"] * 5 + ["FAM-MGB"] * 3,
-        ["Chamber", "Sample", "Sample", "FAM-MGB", "FAM-MGB", "Ct", "Ct", "Ct"],
-        ["ID", "Name", "Type", "Name", "Type", "Value", "Quality", "Call"],
-        *([f"S{i // 14}-A{i % 14}", s, "Unknown", g, "Test", ct, 0.9, "Pass"] for i, (_, s, g, ct) in enumerate(plate)),
+        ["Chamber", "Sample", "Sample", "FAM-MGB", "FAM-MGB", "Ct", "Ct", "Ct", "Defined"],
+        ["ID", "Name", "Type", "Name", "Type", "Value", "Quality", "Call", "ID"],
+        *(
+            [f"S{i // 14}-A{i % 14}", s, "Unknown", g, "Test", ct, 0.9, "Pass", f"patient {s}"]
+            for i, (_, s, g, ct) in enumerate(plate)
+        ),
         ["S40-A1", "S1", "Unknown", "IL8", "Test", 999, 0, "Fail"],
         ["S40-A2", "S1", "Unknown", "IL8", "Test", 3.2, 0.1, "Fail"],
     ], ","
@@ -108,6 +111,11 @@ def openarray(plate):
     ], ","  # fmt: skip
 
 
+def opticon(plate):
+    header = ["Well / Set", "Dye", "Content", "Description", "Target", "Efficiency", "C(t)", "ng"]
+    return [header, *([w, "FAM", "Sample", s, g, "61%", ct, ct / 9] for w, s, g, ct in plate)], ","
+
+
 def tidy(plate):
     return [["sample", "gene", "rep", "cq"], *([s, g, i % 2 + 1, ct] for i, (_, s, g, ct) in enumerate(plate))], ";"
 
@@ -126,6 +134,7 @@ EXPORTS = [
     fluidigm,
     fluidigm_heat_map,
     openarray,
+    opticon,
     tidy,
     replicates_in_columns,
 ]
