@@ -90,7 +90,7 @@ def what_if_change(posterior: Posterior, result: WhatIf) -> go.Figure:
 
 
 def _notes(result: WhatIf) -> list[str]:
-    return ["These levels go beyond the observed data."] if result.warnings else []
+    return ["These levels go beyond the observed data."] * any("beyond the data" in text for text in result.warnings)
 
 
 def best_targets(posterior: Posterior, targets: pd.DataFrame, most: int = 10) -> go.Figure:

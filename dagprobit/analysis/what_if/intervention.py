@@ -11,7 +11,8 @@ import pandas as pd
 from dagprobit.analysis.arguments import finite_number
 from dagprobit.errors import InputError, listing
 from dagprobit.posterior import Posterior
-from dagprobit.posterior.sentences import event_label, percent
+from dagprobit.posterior.links import grounded_genes
+from dagprobit.posterior.sentences import LIKELY, event_label, percent
 from dagprobit.posterior.words import ordinal, risk_text, signed_points
 
 TAILS = (0.025, 0.975)
@@ -110,7 +111,16 @@ def what_if(
     settings["percentile"] = 50 * (genes.lt(settings["level"]).mean() + genes.le(settings["level"]).mean())
     settings["lowest"], settings["highest"] = genes.min(), genes.max()
     risk, baseline = posterior.intervene(settings["level"].to_dict()), posterior.intervene({})
-    return WhatIf(event_label(posterior), settings, risk, baseline, _warnings(settings, genes))
+    warnings = _warnings(settings, genes) + learned_arrows(posterior, list(rows))
+    return WhatIf(event_label(posterior), settings, risk, baseline, warnings)
+
+
+def learned_arrows(posterior: Posterior, genes: list[str]) -> list[str]:
+    """A warning, if one of these genes probably acts on the outcome, but only by arrows that nothing has tested."""
+    acts = (posterior.total_effects()[genes] != 0).mean() > LIKELY
+    if not acts.any() or not (learned := acts.index[acts].difference(list(grounded_genes(posterior)))).size:
+        return []
+    return [f"The effect of {listing(learned)} rests on arrows learned from correlations alone, which are often wrong."]
 
 
 def _setting(posterior: Posterior, observed: pd.Series, way: str, value: float, log_base: Any) -> tuple[str, float]:

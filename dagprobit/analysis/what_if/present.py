@@ -4,10 +4,10 @@ from functools import partial
 
 import pandas as pd
 
-from dagprobit.analysis.blocks import Answer, Block, Data, Figure, Note, Table, opening
+from dagprobit.analysis.blocks import Block, Data, Figure, Note, Table, opening
 from dagprobit.analysis.what_if import figures
 from dagprobit.analysis.what_if.compute import Ranking
-from dagprobit.analysis.what_if.intervention import WhatIf
+from dagprobit.analysis.what_if.intervention import WhatIf, learned_arrows
 from dagprobit.analysis.what_if.ranking import pair_name, targets_reading
 from dagprobit.plots import risk_over_time
 from dagprobit.posterior import Posterior
@@ -55,7 +55,7 @@ def _intervention(posterior: Posterior, result: WhatIf) -> list[Block]:
 
 def _ranking(posterior: Posterior, targets: pd.DataFrame, pairs: pd.DataFrame, top: int) -> list[Block]:
     blocks: list[Block] = [
-        Answer(targets_reading(posterior, targets)),
+        *opening(targets_reading(posterior, targets), learned_arrows(posterior, [targets.index[0]])),
         Note("Down is the gene's 10th percentile and up its 90th. Risk removed is measured against no intervention."),
         Figure("best_targets", partial(figures.best_targets, posterior, targets), half=True),
     ]

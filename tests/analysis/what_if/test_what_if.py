@@ -33,7 +33,7 @@ def test_levels_percentiles_and_fold_changes_mix(posterior):
     expected = {"idle": 7, "first": genes["first"].quantile(0.25), "cause": genes["cause"].median() - 2}
     assert result.levels == pytest.approx(expected)
     assert result.settings.loc["first", "percentile"] == pytest.approx(25, abs=0.1)
-    assert result.warnings == []
+    assert not [warning for warning in result.warnings if "beyond the data" in warning]
 
 
 def test_a_fold_change_undoes_the_recorded_transform(small):
@@ -106,3 +106,9 @@ def test_the_shortlist_keeps_a_gene_whose_paths_cancel(monkeypatch):
 
 def test_one_gene_has_no_pairs(small):
     assert rank_pairs(fit(small.genes[["G2"]], small.outcome, iterations=16)).empty
+
+
+def test_an_effect_through_learned_arrows_comes_with_a_warning(posterior):
+    direct, upstream, idle = (what_if(posterior, percentiles={gene: 20}) for gene in ("middle", "first", "idle"))
+    assert direct.warnings == idle.warnings == []
+    assert "The effect of first rests on arrows learned" in upstream.warnings[0]
