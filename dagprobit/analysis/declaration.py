@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, get_type_hints
 
+from threadpoolctl import threadpool_limits
+
 from dagprobit.analysis.options import Option
 from dagprobit.errors import InputError, listing, with_near_miss
 
@@ -103,7 +105,10 @@ class Analysis:
         arguments = {option.name: option.argument(posterior, options.get(option.name)) for option in self.options}
         arguments |= {"progress": progress} if self.is_slow else {}
         arguments |= {"executor": executor} if self.refits else {}
-        return self._part("compute")(posterior, **arguments)
+        if self.is_slow:
+            return self._part("compute")(posterior, **arguments)
+        with threadpool_limits(1, "blas"):  # on small matrices, more threads only wait for each other
+            return self._part("compute")(posterior, **arguments)
 
     def present(self, posterior: Posterior, result: Any, options: Mapping[str, Any] | None = None) -> Answered:
         """The result in blocks, which show the genes' symbols. Those of `Data` keep the names."""

@@ -3,11 +3,12 @@
 import io
 import tempfile
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from dagprobit.errors import InputError
-from dagprobit.export.catalogue import Extras, exports
+from dagprobit.export.catalogue import Export, Extras, exports
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior
 
@@ -35,11 +36,11 @@ def write_all(
 ) -> list[Path]:
     """Write every export, replacing files of the same names, and return their paths."""
     written = []
-    for export in exports(posterior, threshold, curves, extras):
-        path = Path(folder, export.path)
+    for name, content in _contents(exports(posterior, threshold, curves, extras)):
+        path = Path(folder, name)
         check_folder(path.parent)
         with replacing(path) as file:
-            file.write(export.make())
+            file.write(content)
         written.append(path)
     return written
 
@@ -49,6 +50,14 @@ def bundle(
 ) -> bytes:
     """What `write_all` writes, as a zip file."""
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for export in exports(posterior, threshold, curves, extras):
-            archive.writestr(export.path, export.make())
+        for name, content in _contents(exports(posterior, threshold, curves, extras)):
+            archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def _contents(files: Sequence[Export]) -> Iterator[tuple[str, bytes]]:
+    """Each file's path and bytes. PNGs come last, on two threads: one is compressed while the next is drawn."""
+    pictures = [file for file in files if file.mime == "image/png"]
+    yield from ((file.path, file.make()) for file in files if file not in pictures)
+    with ThreadPoolExecutor(2) as threads:
+        yield from threads.map(lambda file: (file.path, file.make()), pictures)

@@ -7,6 +7,7 @@ routes an edge around the nodes that it passes.
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
@@ -44,6 +45,16 @@ class Layout(NamedTuple):
 
 def layered(graph: nx.DiGraph, widths: Mapping[str, float], width: float, last: str) -> Layout:
     """Every edge points down, and `last`, which has no children, is alone at the bottom."""
+    return _layered(tuple((node, widths[node]) for node in graph), tuple(graph.edges), width, last)
+
+
+@lru_cache(maxsize=16)  # a page, the report and a file show the same graph
+def _layered(
+    nodes: tuple[tuple[str, float], ...], edges: tuple[tuple[str, str], ...], width: float, last: str
+) -> Layout:
+    graph, widths = nx.DiGraph(), dict(nodes)
+    graph.add_nodes_from(widths)
+    graph.add_edges_from(edges)
     layer = _assign_layers(graph, widths, FILL * width, last)
     pieces = nx.DiGraph()  # the graph with a bend in every layer that an edge passes
     pieces.add_nodes_from(graph)

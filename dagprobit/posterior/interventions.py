@@ -133,6 +133,16 @@ class Interventions(ABC):
         `risk_low` are the two risks. `p_raises`, `p_lowers` and `p_none` are the probabilities that turning the gene
         up raises the risk, lowers it or does nothing; `p_direct` that the gene is a parent of the outcome.
         """
+        if (interval, horizon) == (0.95, None):
+            return self._usual_effects.copy()
+        return self._effects(interval, horizon)
+
+    @cached_property
+    def _usual_effects(self) -> pd.DataFrame:
+        """Every sentence and figure asks for these."""
+        return self._effects(0.95, None)
+
+    def _effects(self, interval: float, horizon: float | None) -> pd.DataFrame:
         tails, values, totals = tails_of(interval), self.study.genes.to_numpy(), self._lines[0]
         levels = np.quantile(values, CONTRAST, axis=0)
         levels = np.where(levels[0] < levels[1], levels, [values.min(axis=0), values.max(axis=0)])

@@ -8,6 +8,7 @@ rectangle shapes, annotations, and several axes placed by their `domain`.
 import threading
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -32,7 +33,17 @@ def image(figure: go.Figure, form: str = "svg") -> bytes:
 
 @lru_cache(maxsize=32)  # the report shows the figures that are also written as files
 def _image(keyed: _Keyed, form: str) -> bytes:
-    from dagprobit.export.drawing.canvas import render  # matplotlib takes half a second to import
+    from dagprobit.export.drawing import canvas  # matplotlib takes half a second to import
 
     with _LOCK:
-        return render(keyed.figure, form)
+        if form == "svg":
+            return canvas.as_svg(_laid_out(keyed))
+        pixels = canvas.as_pixels(_laid_out(keyed))
+    return canvas.as_png(pixels)  # another thread can draw meanwhile
+
+
+@lru_cache(maxsize=24)  # for both forms of a report's figures
+def _laid_out(keyed: _Keyed) -> Any:
+    from dagprobit.export.drawing.canvas import lay_out
+
+    return lay_out(keyed.figure)

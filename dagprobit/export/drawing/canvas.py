@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -16,6 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox, Transform, blended_transform_factory
+from PIL import Image
 
 from dagprobit.errors import InputError
 from dagprobit.export.drawing.traces import PAINTERS, Panel
@@ -52,11 +55,41 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def render(plotly_figure: go.Figure, form: str) -> bytes:
-    layout = plotly_figure.layout.to_plotly_json()
-    traces = [trace.to_plotly_json() for trace in plotly_figure.data if trace.visible in (None, True)]
+@contextmanager
+def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")  # drawn as a box
+        yield
+
+
+def as_svg(figure: Figure) -> bytes:
+    with _styled():
+        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(buffer := io.BytesIO(), format="svg", metadata=metadata)
+    return buffer.getvalue()
+
+
+def as_pixels(figure: Figure) -> Image.Image:
+    canvas = FigureCanvasAgg(figure)
+    with _styled():
+        figure.set_dpi(PNG_DPI)
+        try:
+            canvas.draw()
+            return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        finally:
+            figure.set_dpi(DPI)
+            FigureCanvasAgg(figure)  # the old canvas holds all those pixels
+
+
+def as_png(pixels: Image.Image) -> bytes:
+    pixels.save(buffer := io.BytesIO(), "png", compress_level=2, dpi=(PNG_DPI, PNG_DPI))
+    return buffer.getvalue()
+
+
+def lay_out(plotly_figure: go.Figure) -> Figure:
+    layout = plotly_figure.layout.to_plotly_json()
+    traces = [trace.to_plotly_json() for trace in plotly_figure.data if trace.visible in (None, True)]
+    with _styled():
         figure = Figure((layout.get("width", WIDTH) / DPI, layout.get("height", HEIGHT) / DPI), DPI, facecolor="white")
         FigureCanvasAgg(figure)
         panels, legend = _draw_traces(figure, traces, layout)
@@ -72,10 +105,7 @@ def render(plotly_figure: go.Figure, form: str) -> bytes:
         is_wanted = layout.get("showlegend", len(legend) > 1 or any(trace.get("showlegend") for trace in traces))
         bottom = _legend(figure, legend) if legend and is_wanted else 0
         _fit(figure, panels, paper, layout, bottom, _heading(figure, layout.get("title", {})))
-        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if form == "svg" else None
-        options: Spec = {"pil_kwargs": {"compress_level": 3}, "dpi": PNG_DPI} if form == "png" else {}
-        figure.savefig(buffer := io.BytesIO(), format=form, metadata=metadata, **options)
-    return buffer.getvalue()
+    return figure
 
 
 def _spec(layout: Spec, axis: str) -> Spec:
