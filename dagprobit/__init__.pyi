@@ -6,6 +6,7 @@ from .analysis import model_fit as model_fit
 from .analysis import next_experiment as next_experiment
 from .analysis import rank_pairs as rank_pairs
 from .analysis import rank_targets as rank_targets
+from .analysis import replicate as replicate
 from .analysis import sensitivity as sensitivity
 from .analysis import what_if as what_if
 from .data import Dataset as Dataset

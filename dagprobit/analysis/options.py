@@ -95,7 +95,7 @@ class Cohort(Option):
     """Other samples in files of their own, which `compute` gets as a `cohorts.Prepared`. It must be given.
 
     The value is a dict with the paths of `FILES`, the overrides of reading under "read", and under "prepare" those
-    arguments of `Dataset.prepare` that differ from the run's.
+    arguments of `Dataset.prepare_study` that differ from the run's.
     """
 
     FILES = ("file", "samples", "probe_map")

@@ -92,12 +92,14 @@ def _gene_values(texts: Iterable[str]) -> dict[str, float]:
 
 def _cohort(posterior: Posterior, given: Mapping[str, Any]) -> dict[str, Any]:
     files = {key: inputs.located(given[key]) for key in Cohort.FILES if given[key]}
-    prepare = {key: given[key] for key in ("outcome", "cut", "symbols", "transform")}
-    if given["event"] or given["control"] or given["where"]:  # a level's own name may hold a comma
+    prepare = {key: given[key] for key in ("outcome", "cut", "symbols", "transform", "reference")}
+    if any(given[key] for key in ("event", "control", "where", "time", "covariates")):  # a name may hold a comma
         data = inputs.read_data(files["file"], files.get("samples"), given["overrides"])
         column = given["outcome"] or str(posterior.outcome.name)
         prepare |= {key: inputs.levels(data, column, given[key]) for key in ("event", "control")}
         prepare["where"] = inputs.filters(data, given["where"]) or None
+        for key in ("time", "covariates"):
+            prepare[key] = [] if given[key] == ["none"] else inputs.names(given[key], data.samples) or None
     return {key: str(path) for key, path in files.items()} | {
         "read": parse_overrides(given["overrides"] or ()),
         "prepare": {key: value for key, value in prepare.items() if value is not None},

@@ -66,7 +66,7 @@ def _meaning(used: list[str], classes: list[str], log: Log) -> dict[str, str]:
 
 def _abbreviated(used: list[str], classes: list[str]) -> dict[str, str] | None:
     """Each label's class, if each starts the name of just one. The number 1 does not start 10Gy."""
-    meaning = {}
+    meaning: dict[str, str] = {}
     for label in used:
         start = re.compile(re.escape(label) + r"(?![\d.])" * label[-1].isdecimal(), re.IGNORECASE)
         if len(names := list(filter(start.match, classes))) != 1 or names[0] in meaning.values():

@@ -13,7 +13,7 @@ from dagprobit.analysis.options import Cohort, Column, Genes, Option
 from dagprobit.data import AmbiguousInput, Dataset, read, suggest_event
 from dagprobit.data.names import counted
 from dagprobit.data.scale import OPEN_SCALE
-from dagprobit.errors import InputError
+from dagprobit.errors import InputError, listing
 from dagprobit.files import replacing
 from dagprobit.places import control
 from dagprobit.runs import Job
@@ -94,8 +94,10 @@ def _cohort(view: View, option: Cohort, key: str) -> dict[str, Any] | None:
     samples, genes = data.expression.shape
     with st.expander(f"Read {counted(samples, 'sample')} and {counted(genes, 'gene')}"):
         st.caption(bullets(data.notes))
-        probe_map = uploader(f"{key}-probes", control("probe_map"), "If the file names probes, not genes.")
-    prepare = _outcome(view, data, f"{key}-{file.id}")
+    with st.expander("If the file names probes, not genes"):
+        probe_map = uploader(f"{key}-probes", control("probe_map"), "Such as the platform's table from GEO.")
+    if prepare := _outcome(view, data, f"{key}-{file.id}"):
+        prepare |= _other_columns(view, data, prepare["outcome"], f"{key}-{file.id}-{prepare['outcome']}")
     return prepare and {"file": file, "samples": sheet, "probe_map": probe_map, "read": overrides, "prepare": prepare}
 
 
@@ -133,6 +135,21 @@ def _outcome(view: View, data: Dataset, key: str) -> dict[str, Any] | None:
     if "event" in coding and event == chosen:
         return {"outcome": name}
     return {"outcome": name, "event": event} if event else None
+
+
+def _other_columns(view: View, data: Dataset, outcome: str, key: str) -> dict[str, Any]:
+    """The cohort's follow-up where it has one, and its covariates where the run has some."""
+    study, chosen, (left, right) = view.posterior.study, {}, st.columns(2)
+    if study.has_risk and (found := data.follow_ups(outcome)):
+        times = {" and ".join(pair.columns): list(pair.columns) for pair in found}
+        name = left.selectbox(control("time"), times, 0 if found[0].is_evident else None, key=f"{key}-time")
+        chosen["time"] = times.get(name or "", [])
+    if study.covariates is not None:
+        others = [name for name in data.samples if name != outcome]
+        usual = [name for name in cohorts.inherited(view.posterior, data).get("covariates", ()) if name in others]
+        remark = escape(f"The run is adjusted for {listing(study.covariates)}.")
+        chosen["covariates"] = right.multiselect(control("covariates"), others, usual, help=remark, key=f"{key}-adjust")
+    return chosen
 
 
 def with_files_saved(values: Mapping[str, Any], job: Job) -> dict[str, Any]:
