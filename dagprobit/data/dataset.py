@@ -287,6 +287,10 @@ class Dataset:
         """The genes that each level of an annotation names, or None. `naming_by` are as in `match_genes`."""
         return experiments.read_targets(self.column(column), self._gene_keys(**naming_by), self.labels)
 
+    def target_columns(self, **naming_by: Any) -> list[str]:
+        """The annotations in which some level names a measured gene."""
+        return experiments.target_columns(self.samples, self._gene_keys(**naming_by), self.labels)
+
     def evident_targets(self, outcome: str, **naming_by: Any) -> str | None:
         """The annotation, other than the outcome, that plainly says which genes an experiment set."""
         others = self.samples.drop(columns=self.column(outcome).name, errors="ignore")

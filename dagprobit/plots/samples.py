@@ -102,7 +102,7 @@ def principal_components(
     """The samples on the first two components of `screen`, coloured by `grouped`. The samples `named` get a label."""
     x, y = components.iloc[:, 0], components.iloc[:, 1] if components.shape[1] > 1 else components.iloc[:, 0] * 0
     figure = style.new_figure()
-    for level, colour in _colours(groups).items():
+    for level, colour in reversed(_colours(groups).items()):  # so that the events lie on top
         own = (groups == level).to_numpy()
         figure.add_trace(_dots(x[own], y[own], x.index[own], level, colour, len(x)))
     if samples := list(dict.fromkeys(named))[:MOST_NAMED]:
@@ -110,7 +110,8 @@ def principal_components(
         place = {"x": x[samples], "y": y[samples], "textposition": "top center", "cliponaxis": False}
         figure.add_trace(go.Scatter(mode="text", text=texts, hoverinfo="skip", showlegend=False, **place))
     titles = [f"Component {number}: {share:.0%} of the variance" for number, share in enumerate(explained, 1)]
-    figure.update_layout(xaxis={"title": titles[0]}, yaxis={"title": "".join(titles[1:2])}, showlegend=True)
+    figure.update_layout(xaxis={"title": titles[0]}, yaxis={"title": "".join(titles[1:2])})
+    figure.update_layout(showlegend=True, legend={"traceorder": "reversed"})
     return style.finish(
         figure,
         f"The samples, by {style.shorten(groups.name)}",

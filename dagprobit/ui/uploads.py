@@ -186,8 +186,7 @@ def _account(data: Dataset, key: str) -> None:
             if decision.multiple:
                 _decision(decision, key)
         _undo_button()
-    with st.expander("Look at the first rows", icon=":material/table:"):
-        st.caption("Expression, with a row per sample")
+        st.caption("The first rows of expression, with a row per sample")
         st.dataframe(data.expression.iloc[:PREVIEW_SAMPLES, :PREVIEW_GENES])
         if data.samples.shape[1]:
             st.caption("Annotations")

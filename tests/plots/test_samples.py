@@ -22,7 +22,7 @@ def test_each_sample_is_drawn_once_in_the_colour_of_its_group(genes):
     found, groups = screen(genes, OUTCOME), grouped(OUTCOME)
     components = plots.principal_components(found.components, found.explained, groups, ["<s3>"])
     distributions = plots.sample_distributions(genes, groups)
-    np.testing.assert_allclose(components.data[1].x, found.components["PC1"][OUTCOME == 1])
+    np.testing.assert_allclose(components.data[0].x, found.components["PC1"][OUTCOME == 1])
     np.testing.assert_allclose(distributions.data[3].y, genes[OUTCOME == 1].median(axis=1))
     assert b"&lt;s3&gt;" in export.image(components, "svg")
     assert b"Expression in each sample" in export.image(distributions, "svg")

@@ -124,6 +124,7 @@ def test_the_question_is_asked_unless_the_column_makes_it_plain(visit, table):
     assert "One question is open" in app.info[0].value
     answer(app, "cause")
     assert not prepared(app).study.has_risk
+    assert "Column of targets" not in [box.label for box in app.selectbox]
     upload(app, table.drop(columns="site").assign(status=["tumour", "normal"] * 30))
     assert not prepared(app).study.has_risk
 

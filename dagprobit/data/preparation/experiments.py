@@ -11,6 +11,7 @@ from dagprobit.symbols.targets import match_targets, spellings
 
 Matches = dict[str, tuple[str, ...] | None]
 
+_LEVELS_TRIED = 50
 _NAME = re.compile(r"target|perturb|guide|knock|(si|sh|sg|g)_?rna|crispr|interven", re.IGNORECASE)
 
 
@@ -23,6 +24,14 @@ def read_targets(column: pd.Series, genes: Sequence[str], labels: Mapping[str, s
         found = match_genes(typed, genes, labels, suggest=False).meaning
         matches |= match_targets(unread, genes, {form: names[0] for form, names in found.items() if len(names) == 1})
     return {str(level): found for level, found in matches.items()}
+
+
+def target_columns(samples: pd.DataFrame, genes: Sequence[str], labels: Mapping[str, str]) -> list[str]:
+    """Those named as targets, and those in which one of the commonest levels names a gene."""
+    texts = {str(name): labels_of(column) for name, column in samples.items() if column.dtype.kind == "O"}
+    levels = {name: list(column.value_counts().index[:_LEVELS_TRIED]) for name, column in texts.items()}
+    found = read_targets(pd.Series([level for own in levels.values() for level in own], dtype=object), genes, labels)
+    return [name for name, own in levels.items() if _NAME.search(name) or any(map(found.get, own))]
 
 
 def evident_targets(samples: pd.DataFrame, read: Callable[[str], Matches]) -> str | None:

@@ -8,8 +8,8 @@ from dagprobit.data.preparation.words import words_of
 
 QUESTION = "Were the samples taken before the outcome happened, or does it describe them as they were taken?"
 ANSWERS = {
-    "effect": "The samples came first: the outcome happened later, as a relapse or a response does",
-    "cause": "The outcome describes the samples, as tumour or normal, or treated or untreated, does",
+    "effect": "The samples came first. The outcome happened later, such as a relapse or a response",
+    "cause": "The outcome came first. It describes the samples, such as tumour or normal, treated or untreated",
 }
 
 _LATER_LEVEL = re.compile(

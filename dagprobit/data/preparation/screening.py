@@ -1,5 +1,6 @@
 """A look at the samples before a run: outliers, duplicates, and annotations that could confound."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.special import betainc
 from dagprobit.data.preparation import follow_up
 from dagprobit.data.preparation.covariates import as_covariate, is_batch
 from dagprobit.data.preparation.question import plain_answer
+from dagprobit.data.preparation.words import words_of
 from dagprobit.errors import listing
 
 COMPONENTS = 5
@@ -17,7 +19,9 @@ MOST_COMPARED = 3_000  # samples; among more, only exact duplicates are found
 FEWEST_SAMPLES, FEWEST_GENES = 8, 5  # with fewer, nothing can be called unusual
 OUTLIER_SPREADS, OUTLIER_RATIO = 5.0, 1.75
 DUPLICATE_RATIO = 0.4
+REPEATED = 0.9  # subjects per sample
 WITH_OUTCOME, WITH_EXPRESSION = 0.05, 0.01  # p-values
+_SUBJECT = re.compile(r"(patient|subject|donor|individual|participant|mouse|animal|pair)( (id|no|number|code))?")
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,24 @@ class Confounder:
                 f"Events and controls share no level of {self.name}. Any gene that differs may differ because of "
                 f"{self.name}, and no adjustment can tell."
             )
-        return f"{self.name} goes with both the outcome and expression, so it can make a gene look like a driver."
+        return f"{self.name} goes with both the outcome and expression, so it can make a gene seem to matter."
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """An annotation by which several samples come from one patient or animal."""
+
+    name: str
+    subjects: int
+    is_paired: bool
+    """Whether most subjects have both an event and a control, so that adjusting for the subject is the remedy."""
+
+    @property
+    def sentence(self) -> str:
+        fact = f"By {self.name}, the samples come from only {self.subjects:,} subjects."
+        if self.is_paired:
+            return f"{fact} Adjust for it, so that each is compared with itself."
+        return f"{fact} The run takes them as independent, and will be too sure. Keep one sample of each."
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +72,11 @@ class Screening:
     duplicates: list[tuple[str, str]]
     confounders: list[Confounder]
     """The most closely tied to the outcome first."""
+    repeats: Repeats | None
 
     def sentences(self) -> list[str]:
         found = [each.sentence for each in self.confounders if each.is_batch]
+        found += [self.repeats.sentence] if self.repeats else []
         if others := [each.name for each in self.confounders if not each.is_batch]:
             found.append(
                 f"Consider adjusting for what goes with both the outcome and expression: {listing(others, 5)}."
@@ -87,12 +110,15 @@ def screen(
     can_judge = judged.sum() >= FEWEST_SAMPLES and scores.shape[1] >= FEWEST_GENES
     used = {outcome.name, getattr(targets, "name", None), *(() if covariates is None else covariates.columns)}
     candidates = pd.DataFrame() if annotations is None else annotations.loc[genes.index]
+    candidates = candidates.loc[:, ~candidates.columns.isin(used)]
+    repeats = _repeats(candidates, outcome)
     return Screening(
         pd.DataFrame(components, genes.index, [f"PC{number + 1}" for number in range(components.shape[1])]),
         (variances[: components.shape[1]] / variances.sum()).tolist(),
         _outliers(scores[judged], events[judged], samples) if can_judge else {},
         _duplicates(scores[judged], variances, samples) if can_judge else [],
-        _confounders(candidates.loc[:, ~candidates.columns.isin(used)], events, components),
+        _confounders(candidates.drop(columns=[repeats.name] if repeats else []), events, components),
+        repeats,
     )
 
 
@@ -135,6 +161,14 @@ def _duplicates(scores: np.ndarray, variances: np.ndarray, samples: pd.Index) ->
         close = np.triu(squares <= limit)
         pairs = [(close[:, row].argmax(), row) for row in np.flatnonzero(close.any(axis=0)).tolist()]
     return [(str(samples[first]), str(samples[second])) for first, second in pairs]
+
+
+def _repeats(annotations: pd.DataFrame, outcome: pd.Series) -> Repeats | None:
+    for name, column in annotations.items():
+        if _SUBJECT.fullmatch(" ".join(words_of(name))) and 2 < column.nunique() < REPEATED * column.count():
+            classes = outcome.groupby(column.astype(object)).nunique()
+            return Repeats(str(name), len(classes), bool((classes > 1).mean() > 0.5))
+    return None
 
 
 def _confounders(annotations: pd.DataFrame, events: np.ndarray, components: np.ndarray) -> list[Confounder]:

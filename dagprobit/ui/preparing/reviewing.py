@@ -30,6 +30,9 @@ def flags(reading: Reading, prepared: Prepared) -> None:
     for each in sorted(found.confounders, key=lambda each: not each.is_batch)[:MOST_FLAGS]:
         can_adjust = each.name in usable and not each.separates
         _flag(each.sentence, f"Adjust for {each.name}" if can_adjust else None, covariates, each.name)
+    if repeats := found.repeats:
+        can_adjust = repeats.name in usable and repeats.is_paired
+        _flag(repeats.sentence, f"Adjust for {repeats.name}" if can_adjust else None, covariates, repeats.name)
     for sample, distance in list(found.outliers.items())[:MOST_FLAGS]:
         sentence = f"{sample} lies {distance:.1f} times as far from its group as is usual. It may have failed."
         _flag(sentence, f"Leave out {sample}", left_out, sample)
@@ -66,10 +69,11 @@ def review(prepared: Prepared) -> None:
     name, annotations = str(study.outcome.name), pd.DataFrame() if study.annotations is None else study.annotations
     others = [other for other in annotations if other != name and annotations[other].nunique() > 1]
     by = st.selectbox("Colour the samples by", [name, *others], width=320, **kept("colour", name, record["source"]))
-    column = study.outcome.map({1: record["event"], 0: record["control"]}) if by == name else annotations[by]
+    event, control = (side.title() if " or " in record[side] else record[side] for side in ("event", "control"))
+    column = study.outcome.map({1: event, 0: control}) if by == name else annotations[by]
 
     def figures() -> tuple[object, object]:
-        groups = grouped(column, record["event"] if by == name else None)
+        groups = grouped(column, event if by == name else None)
         flagged = [*found.outliers, *(second for _, second in found.duplicates)]
         components = plots.principal_components(found.components, found.explained, groups, flagged)
         return components, plots.sample_distributions(study.genes, groups)
@@ -84,5 +88,5 @@ def review(prepared: Prepared) -> None:
     if panel.open:
         shown = study.genes.rename(columns=shown_names(study.genes.columns, labels_of(study.genes)))
         with panel:
-            figure = plots.gene_distributions(shown, study.outcome, record["event"], record["control"])
+            figure = plots.gene_distributions(shown, study.outcome, event, control)
             widgets.chart(figure, "gene_distributions")

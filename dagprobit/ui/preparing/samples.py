@@ -41,15 +41,15 @@ def usable_covariates(reading: Reading) -> list[str]:
 
 def targets_section(reading: Reading, chosen: dict[str, Any]) -> dict[str, Any]:
     data, table = reading.data, chosen["probe_map"]
-    names = [name for name, column in data.samples.items() if column.dtype.kind == "O" and name != chosen["outcome"]]
-    if not names:
-        return {"targets": None}
     naming = {"symbols": chosen["symbols"], "duplicates": chosen["duplicates"]}
     key = f"{chosen['outcome']}-{naming}-{table and table.id}-{reading.key}"
 
     def by_name() -> dict[str, Any]:
         return naming | {"probe_map": table and table.open()}
 
+    offered = remembered(f"target-columns-{key}", lambda: data.target_columns(**by_name()))
+    if not (names := [name for name in offered if name != chosen["outcome"]]):
+        return {"targets": None}
     evident = remembered(f"targets-{key}", lambda: data.evident_targets(chosen["outcome"], **by_name()))
     with st.expander("Knockouts and other experiments", evident is not None, icon=":material/science:"):
         options = [None, *names]

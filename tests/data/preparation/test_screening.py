@@ -54,3 +54,10 @@ def test_only_what_goes_with_both_outcome_and_expression_and_came_earlier_is_sug
     assert found == {"plate": True, "batch": False}
     adjusted = screen(genes, outcome, annotations, covariates=annotations[["batch"]])
     assert [each.name for each in adjusted.confounders] == ["plate"]
+
+
+@pytest.mark.parametrize(("subjects", "is_paired"), [(np.arange(80) // 2, True), (np.arange(80) % 40, False)])
+def test_several_samples_of_one_patient_are_flagged(subjects, is_paired):
+    genes, outcome = cohort()
+    found = screen(genes, outcome, pd.DataFrame({"Patient ID": subjects}, genes.index)).repeats
+    assert (found.name, found.subjects, found.is_paired) == ("Patient ID", 40, is_paired)
