@@ -75,6 +75,8 @@ def _by_column_names(matrix: Matrix, log: Log) -> tuple[Matrix, str | None]:
     named = next((kind for kind in (CT, DELTA_CT, EXPRESSION) if counts[kind] >= max(2, len(kinds) / 5)), None)
     named = named or (kinds[0] if len(counts) == 1 else None)
     keep = np.array([kind == named or (named is None and counts[kind] < 2) for kind in kinds], dtype=bool)
+    if len(kinds) > 3:  # a lone Ct among genes is something else, such as a viral load
+        keep &= ~np.isin(matrix.gene_names, ["Ct", "Cq"])
     if not keep.all() and log.given("set_aside") is None:
         others = [name for name, kept in zip(matrix.gene_names, keep, strict=True) if not kept]
         log.warn(
@@ -92,7 +94,7 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
     """The scale, and the evidence for it or for the doubt."""
     values = probe(matrix.values)
     values = values[values != UNDETECTED]
-    like_cycles = _look_like_cycles(values)
+    like_cycles = _look_like_cycles(matrix.values)
     if stated := matrix.scale or named:
         signals = values[(values > 0) & (values != _NO_SIGNAL)]
         lowest = 12 if named else 5  # Fluidigm amplifies beforehand
@@ -157,11 +159,14 @@ def _guess_among_cycles(
 
 
 def _look_like_cycles(values: np.ndarray) -> bool:
-    values = values[(values > 0) & (values != _NO_SIGNAL)]
-    if values.size < 4 or np.mean(values == np.round(values)) > 0.95:
+    """Judged gene by gene, since a clinical measurement or two may stand among the genes."""
+    some = values[:: max(1, len(values) // 200), :: max(1, values.shape[1] // 300)]
+    signals = pd.DataFrame(some).where((some != 0) & (some != -1) & (some != _NO_SIGNAL) & (some < UNDETECTED))
+    known = signals.to_numpy()[signals.notna().to_numpy() & np.isfinite(some)]
+    if known.size < 4 or np.mean(known == np.round(known)) > 0.95 or not 16.5 < np.median(known) <= 45:
         return False
-    low, middle, high = np.quantile(values, [0.05, 0.5, 0.98])
-    return bool(low > 8 and 16.5 < middle <= 45 and high <= 50)
+    low, high = signals.where(np.isfinite(some)).dropna(axis=1, how="all").quantile([0.1, 0.9]).to_numpy()
+    return bool(np.mean((low > 6) & (high <= 50)) >= 0.7)
 
 
 def _look_like_intensities(values: np.ndarray) -> bool:

@@ -127,6 +127,23 @@ def test_columns_on_another_scale_are_no_genes(dataset, cycles):
     assert np.allclose(data.prepare("relapse", genes="IL8")[0].iloc[:, 0], -cycles.IL8)
 
 
+def test_a_clinical_measurement_does_not_hide_that_the_genes_are_ct(dataset, cycles):
+    assert dataset(cycles.assign(PSA=np.linspace(0.5, 300, 12))).scale == "ct"
+
+
+def test_a_gene_may_be_called_as_a_cycle_is(dataset, cycles):
+    data = dataset(cycles.rename(columns={"IL8": "CP", "ESR1": "DCT"}).add_suffix(" Ct"))
+    assert (data.scale, list(data.features["symbol"][1:4])) == ("ct", ["CP", "HLA-A", "DCT"])
+
+
+def test_replicates_under_a_gene_and_genes_beside_their_wells(named, cycles):
+    top = [["Sample", *(cell for gene in cycles for cell in (gene, ""))], ["", *["Ct1", "Ct2"] * 7]]
+    rows = ([sample, *(ct + shift for ct in row for shift in (-0.1, 0.1))] for sample, row in cycles.iterrows())
+    pd.testing.assert_frame_equal(read(named("a.txt", [*top, *rows])).expression, cycles)
+    rows = ([f"A0{j}", gene, *cycles[gene]] for j, gene in enumerate(cycles))
+    pd.testing.assert_frame_equal(read(named("a.txt", [["Well", "Symbol", *cycles.index], *rows])).expression, cycles)
+
+
 def test_control_and_replicate_wells_of_a_wide_table(cycles):
     twice = pd.concat([cycles - 0.1, cycles + 0.1]).assign(relapse=RELAPSE * 2, PPC=20.5)
     twice.loc["NTC"] = 38.0

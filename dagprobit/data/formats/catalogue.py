@@ -125,7 +125,9 @@ def _without_summaries(matrix: Matrix, log: Log) -> Matrix:
 
 def _doubt_the_layout(matrix: Matrix, log: Log) -> None:
     """A table with a row per value that no format recognised comes out as a thin matrix."""
-    if min(matrix.values.shape) <= 2 and max(matrix.values.shape) >= 12 and not long.is_refused(log):
+    names = matrix.gene_names if len(matrix.values) <= 2 else matrix.sample_ids or []
+    is_thin = min(matrix.values.shape) <= 2 and len(set(names)) < max(matrix.values.shape) >= 12
+    if is_thin and not long.is_refused(log):
         samples, genes = matrix.values.shape
         log.warn(
             f"Read only {counted(genes, 'gene') if genes < samples else counted(samples, 'sample')}. If the table has "

@@ -22,6 +22,7 @@ VALUE_NAMES = (
     r"(counts?(scaled)?|tpm|[fr]pkm|cpm|vst|rlog|intensit(y|ies)|abundances?|quantity|maxlfq|signal|npq|rfu|mfi|rq)",
     r"conc(entration)?|quantifiedvalue|measurement|foldchange|freq|zscore",
 )
+_CODES = [[], [""], ["NA"], *([str(digit)] for digit in range(5))]
 _MOST_COLUMNS = 120
 _WIDE_OPTIONS = ("orientation", "id_column", "set_aside", "annotation_rows", "header_row")
 
@@ -65,7 +66,7 @@ def _header_index(head: list[Row]) -> int | None:
 
 
 def _is_named(header: list[str]) -> bool:
-    return all(ranked(header, *names) for names in (SAMPLE_NAMES, GENE_NAMES, VALUE_NAMES))
+    return bool(ranked(header, *SAMPLE_NAMES) and ranked(header, *GENE_NAMES) and value_names(header))
 
 
 def value_names(names: list[str]) -> list[str]:
@@ -73,19 +74,22 @@ def value_names(names: list[str]) -> list[str]:
 
 
 def _is_cycle(name: str) -> bool:
-    return scale_named(name) is not None and bool(ranked([name], r"(x|2|neg|minus|40|delta|d|mean|avg)*c[tqp](mean)?"))
+    return scale_named(name) is not None and bool(ranked([name], r"(x|2|neg|minus|40|delta|d|mean|avg)*c[tq](mean)?"))
 
 
 def _could_be_long(header: list[str], below: list[Row]) -> bool:
     numeric = [
         name for j, name in enumerate(header) if any(is_number(cell) for _, cells in below for cell in cells[j : j + 1])
     ]
-    values = value_names(numeric)
-    if _is_named(header) and len(set(values)) == len(values):
+    # cT is also a tumour's stage.
+    codes = [name for j, name in enumerate(header) if all(cells[j : j + 1] in _CODES for _, cells in below)]
+    values = [name for name in value_names(numeric) if name not in codes or not scale_named(name)]
+    if _is_named(header) and (values or not value_names(numeric)):
         return sum(words.is_gene_like(name) and not spreading.is_technical(name) for name in numeric) < 3 + len(values)
     genes = [name for name in numeric if words.is_gene_like(name) and name not in values and not name.istitle()]
     both_named = ranked(header, *SAMPLE_NAMES) and ranked(header, *GENE_NAMES)
-    return len(genes) < 2 and bool(values or both_named or len(numeric) <= 6)
+    is_plausible = len(genes) < 2 and bool(values or both_named or len(numeric) <= 6)
+    return is_plausible and not spreading.has_gene_columns(header, below)
 
 
 def _read(table: Columns, asked: bool, log: Log) -> Matrix | None:

@@ -50,10 +50,22 @@ def _recognises(rows: Rows) -> bool:
     return sections or rows.first_cell().startswith("SDS 2.") or _is_heat_map(head) or _start(head) is not None
 
 
+def _holds_cycles(names: list[str], below: list[Row]) -> bool:
+    places = [names.index(name) for name in ranked(names, *_CYCLES)]
+    cells = (
+        {tidy(row[j]).lower() for _, row in below[:40] for j in places if j < len(row)} - MISSING_NUMBER - {"0", "999"}
+    )
+    return not cells or any(is_number(cell) and (not cell.isdecimal() or float(cell) > 9) for cell in cells)
+
+
 def _is_header(names: list[str], below: list[Row]) -> bool:
     if len(names) > 150 or not ranked(names, *_CYCLES):
         return False
     genes = ranked(names, *GENE_NAMES)
+    # CP is also a gene, and CT a scan, a stage or a control.
+    is_export = bool(genes and ranked(names, _WELL) and ranked(names, *SAMPLE_NAMES))
+    if not _holds_cycles(names, below) or (not is_export and spreading.has_gene_columns(names, below)):
+        return False
     if ranked(names, _WELL) and (genes or ranked(names, *SAMPLE_NAMES, "name|fluor|dye")):
         is_a_gene = not genes and "CP" in names and sum(map(str.isupper, names)) > 2
         return not is_a_gene and len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) < 6
@@ -140,8 +152,14 @@ def _table(rows: Rows, head: list[Row], log: Log) -> Columns:
 
 
 def _read(rows: Rows, log: Log) -> Matrix | None:
-    if long.is_refused(log):
-        return None
+    trial = log.trial()
+    matrix = None if long.is_refused(log) else _by_well(rows, trial)
+    if matrix is not None:
+        log.adopt(trial)
+    return matrix
+
+
+def _by_well(rows: Rows, log: Log) -> Matrix | None:
     table = _table(rows, rows.head, log)
     log.record("layout", long.LONG, [long.WIDE, long.LONG])
     cycles = [label for label in ranked(table.labels, *_CYCLES) if table.some(label)] or ranked(table.labels, *_CYCLES)
@@ -150,6 +168,12 @@ def _read(rows: Rows, log: Log) -> Matrix | None:
     value = log.choose("value_column", cycles[0], choices)
     table = _without_controls(table, cycles[0], log)
     gene, samples = _keys(table, choices, log)
+    if (
+        samples
+        and not ranked(table.labels, _WELL)
+        and table.variety(samples[0]) == len(table) > table.variety(gene) > 1
+    ):
+        return None  # a row per sample
     log.note(
         f"This is a qPCR table with a row per well: the samples are named by {listing(map(repr, samples))}, "
         f"the genes by '{gene}', and the values are in '{value}'."

@@ -71,7 +71,8 @@ def one_column_each(rows: Rows, log: Log) -> tuple[Rows, str]:
 def _two_rows(head: list[Row], index: int) -> _Layout | None:
     """The samples in one row, each repeated or written once over its columns, and the measures in the next."""
     above, (line, below) = list(map(tidy, head[index][1])), head[index + 1]
-    below = list(map(tidy, below[: extent(below)]))
+    # Ct1, Ct2 and so on are replicate wells.
+    below = [re.sub(r"(?i)^(c[tq])[\W_]*\d$", r"\1", tidy(cell)) for cell in below[: extent(below)]]
     above += [""] * (len(below) - len(above))
     counts = Counter(below)
     if any(map(is_number, below)) or not any(count > 1 and _BARE.fullmatch(name) for name, count in counts.items()):

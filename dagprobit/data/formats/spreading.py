@@ -11,8 +11,10 @@ from dagprobit.data.names import counted
 from dagprobit.data.parsing import vocabulary as words
 from dagprobit.data.parsing.cells import MISSING, MISSING_NUMBER, annotations, is_number
 from dagprobit.data.parsing.columns import Columns, ranked
+from dagprobit.data.parsing.grid import Row
 from dagprobit.data.parsing.source import require_values
 from dagprobit.errors import InputError, listing
+from dagprobit.symbols.catalogue import meaning_of
 
 SAMPLE_NAMES = (
     r"(sampleinfo|bio)?samples?(name|id|code|label|no|number|barcode)?s?",
@@ -37,6 +39,17 @@ _MOST_KEYS = 12
 def is_technical(name: str) -> bool:
     """Whether a column describes the well or the measurement, and so neither the sample nor the gene."""
     return bool(ranked([name], _TECHNICAL))
+
+
+def has_gene_columns(header: list[str], below: list[Row]) -> bool:
+    """Whether several columns of numbers are headed by gene symbols, as in a wide table."""
+    numeric = [
+        name
+        for j, name in enumerate(header)
+        if len(name) > 2 and not is_technical(name) and any(j < len(row) and is_number(row[j]) for _, row in below[:20])
+    ]
+    cycles = ranked(numeric, r"d*c[tq]s?\d?|crt")
+    return sum(bool(meaning_of(name, numbers=False).genes) for name in numeric if name not in cycles) >= 2
 
 
 def _joined(table: Columns, labels: list[str]) -> tuple[np.ndarray, int]:

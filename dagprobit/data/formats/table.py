@@ -60,7 +60,8 @@ class _Table:
         grid, fallback = self.grid, None
         if "Hugo_Symbol" in grid.header:
             return grid.header.index("Hugo_Symbol")
-        for j in self.id_choices:
+        # A plate's table may start with the well, which names neither a gene nor a sample.
+        for j in sorted(self.id_choices, key=lambda j: grid.header[j].lower() in ("well", "position")):
             name, values = grid.header[j], grid.numbers[:, j]
             named = words.is_id_header(name) and (bool(name) or j == 0 or j in self.text)
             if j in self.text:

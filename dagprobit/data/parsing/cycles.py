@@ -26,6 +26,7 @@ _CYCLE_IN_A_NAME = re.compile(
     r"([\W_](mean|avg|values?))?(\)|\]|$|(?=[\W_]))",
     re.IGNORECASE,
 )
+_GENE_OR_CYCLE = re.compile(r"(?<![A-Za-z])(CP|Cp|DCT|Dct)(?![A-Za-z])")
 _TURNED = re.compile(r"((^|[\s(^_])[-−]\(?|\b(35|40|45)\s*[-−]\s*|(neg|negative|minus)[\W_]*|(^|[\s_x])2[\^*.(−-]+)$")
 
 
@@ -44,9 +45,12 @@ def scales_named(text: str, cycle: re.Pattern[str] = _CYCLE) -> list[str]:
 
 
 def scale_named(name: str) -> str | None:
-    return next(iter(scales_named(name[:200])), None)
+    return next(iter(scales_named(_GENE_OR_CYCLE.sub("", name[:200])) or scales_named(name[:200])), None)
 
 
 def without_cycle(name: str) -> str:
     """The gene in a heading such as `IL6 Ct`, `dCt_IL6` or `IL6 (2^-ΔΔCt)`."""
-    return _CYCLE_IN_A_NAME.sub("", re.sub(r"(?<=[A-Z\d])(?=C[tq]\b)", " ", name)).strip(" _.-:")
+    name = re.sub(r"(?<=[A-Z\d])(?=C[tq]\b)", " ", name)
+    if (gene := _GENE_OR_CYCLE.search(name)) and not _CYCLE_IN_A_NAME.sub("", name).strip(" _.-:"):
+        return "" if gene[0] == name else gene[0]
+    return _CYCLE_IN_A_NAME.sub("", name).strip(" _.-:")

@@ -41,6 +41,13 @@ def test_keys_without_telling_names_are_found_with_a_warning(long, genes):
     assert "long table" in data.warnings[0]
 
 
+@pytest.mark.parametrize(("heading", "scale"), [("dCt", "delta_ct"), ("-dCt", "expression"), ("2^-ddCt", "expression")])
+def test_the_heading_of_the_values_tells_their_scale(long, genes, heading, scale):
+    data = read(csv(long.rename(columns={"value": heading, "relapse": "grp"})))
+    pd.testing.assert_frame_equal(data.expression, genes)
+    assert data.scale == scale
+
+
 def test_a_visit_splits_a_patient(long):
     visits = pd.concat([long.assign(visit="before"), long.assign(visit="after", value=long["value"] + 1)])
     data = read(csv(visits.rename(columns={"sample": "patient"})))

@@ -195,6 +195,22 @@ def test_the_results_sheets_of_workbooks_are_found(cycles):
     pd.testing.assert_frame_equal(read([book(cycles[:6], "a.xlsx"), book(cycles[6:], "b.xlsx")]).expression, cycles)
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"sample": list("abcdefghijkl"), "gene": ["MYC", "KRAS", "none"] * 4},
+        {"patient": list("abcdef") * 2, "marker": np.repeat(["high", "low"], 6), "cT": [1, 2, 3] * 4},
+        {"mouse": list("abcdef") * 2, "tissue": np.repeat(["liver", "gut"], 6)},
+        {"Sample": list("abcdefghijkl"), "Well": [f"A{i}" for i in range(12)], "Ct": np.linspace(20, 31.5, 12)},
+    ],
+)
+def test_a_wide_table_with_the_words_of_qpcr_stays_wide(genes, columns):
+    genes = genes.iloc[:, :3].set_axis(["Il6", "Cp", "Alb"], axis=1)
+    data = read(genes.assign(**columns).to_csv(index=False).encode())
+    assert data.scale == "expression"
+    np.testing.assert_array_equal(data.expression, genes)
+
+
 def test_groups_in_place_of_samples_are_reported(named):
     rows = [[group, gene, 25 + i / 10] for group in ("control", "drug") for gene in ("A1", "B2") for i in range(3)]
     assert "add a column Sample" in read(named("a.csv", [["Condition", "Gene", "Ct"], *rows], ",")).warnings[0]
