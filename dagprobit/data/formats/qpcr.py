@@ -197,7 +197,7 @@ def _by_well(rows: Rows, log: Log) -> Matrix | None:
 
 def _endogenous_controls(rows: Rows) -> list[str]:
     """Applied Biosystems' software names them in a line of their own, above or below the wells."""
-    lines = ("=".join(cells[:2]) for _, cells in rows if "ndogenous" in cells[0])
+    lines = ("=".join(cells[:2]) for _, cells in islice(rows, 200_000) if "ndogenous" in cells[0])
     found = (re.fullmatch(r"[*# ]*endogenous controls?\s*[=:](.*)", line, re.IGNORECASE) for line in lines)
     return [name.strip("= ") for match in found if match for name in match[1].split(",")]
 

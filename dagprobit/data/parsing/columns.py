@@ -15,8 +15,10 @@ from dagprobit.data.names import make_unique
 from dagprobit.data.parsing.cells import MISSING, choose_decimal, is_number, parse, tidy
 from dagprobit.data.parsing.cycles import plain
 from dagprobit.data.parsing.grid import Row, Rows, extent, is_comment
-from dagprobit.data.parsing.source import require_values
+from dagprobit.data.parsing.source import require_rows, require_values
 from dagprobit.errors import InputError
+
+MAX_ROWS = 15_000_000
 
 _BATCH = 20_000
 _FEWEST_ROWS_FOR_ARROW = 2_000
@@ -117,6 +119,7 @@ class Columns:
 
 def read_columns(rows: Rows, header: list[str], after: int, log: Log, body: Iterable[Row] | None = None) -> Columns:
     """The rows below the line `after`; or those of `body`, which may be ragged."""
+    require_rows(rows.name, rows.count, MAX_ROWS)
     require_values(rows.name, rows.count, len(header))
     labels = make_unique(name or f"column {j + 1}" for j, name in enumerate(header))
     columns = _by_arrow(rows, len(header), after) if body is None else None
@@ -128,6 +131,7 @@ def read_columns(rows: Rows, header: list[str], after: int, log: Log, body: Iter
     first = zip(*(column[:200].to_pylist() for column in columns[:300]), strict=True)
     top = [(after + i + 1, ["", *cells]) for i, cells in enumerate(first)]
     has_commas = any("," in cell and is_number(cell) for _, cells in top for cell in cells)
+    top = top if has_commas or rows.separator == ";" else top[:20]  # with a file per sample, this is asked many times
     decimal = choose_decimal(rows.name, top, rows.separator or "\t", log) if rows.separator or has_commas else "."
     return Columns(rows.name, dict(zip(labels, columns, strict=True)), decimal)
 

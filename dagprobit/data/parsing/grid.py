@@ -12,11 +12,13 @@ import pyarrow.compute as pc
 from dagprobit.data.decisions import Log
 from dagprobit.data.names import counted, make_unique
 from dagprobit.data.parsing.cells import choose_decimal, parse, tidy
-from dagprobit.data.parsing.source import require_columns, require_values
+from dagprobit.data.parsing.source import require_columns, require_rows, require_values
 from dagprobit.errors import InputError, listing
 
 Row = tuple[int, list[str]]
 """A line number, counted from 1, and the cells."""
+
+MAX_ROWS = 5_000_000
 
 _HEAD_ROWS = 150
 _BATCH_CELLS = 250_000
@@ -82,6 +84,7 @@ class Grid:
         self.name, self.header = rows.name, [tidy(cell) for cell in header]
         self.labels = make_unique(name or f"column {j + 1}" for j, name in enumerate(self.header))
         width = len(header)
+        require_rows(rows.name, rows.count, MAX_ROWS)
         require_values(rows.name, rows.count - 2, max(1, width - 1))
         body = _rectangular(rows, self.header, body, log, pad)
         first = list(islice(body, min(200, 1 + _BATCH_CELLS // width)))

@@ -95,6 +95,11 @@ def require_annotations(name: str, rows: int, columns: int) -> None:
         )
 
 
+def require_rows(name: str, rows: int, limit: int) -> None:
+    if rows > limit:
+        raise InputError(f"{name} has more than the limit of {limit:,} lines for its layout. Keep fewer rows in it.")
+
+
 def require_values(name: str, rows: int, columns: int) -> None:
     if rows * columns > MAX_VALUES:
         raise InputError(

@@ -6,6 +6,7 @@ import pytest
 
 from dagprobit import InputError, read
 from dagprobit.data import AmbiguousInput
+from dagprobit.data.parsing import columns, grid
 
 
 def csv(table, **options):
@@ -46,6 +47,16 @@ def test_the_heading_of_the_values_tells_their_scale(long, genes, heading, scale
     data = read(csv(long.rename(columns={"value": heading, "relapse": "grp"})))
     pd.testing.assert_frame_equal(data.expression, genes)
     assert data.scale == scale
+
+
+def test_a_long_table_has_its_own_limit_on_lines(monkeypatch, long):
+    monkeypatch.setattr(grid, "MAX_ROWS", 50)
+    assert read(csv(long)).expression.shape == (12, 6)
+    with pytest.raises(InputError, match="limit of 50 lines"):
+        read(csv(long), layout="wide")
+    monkeypatch.setattr(columns, "MAX_ROWS", 60)
+    with pytest.raises(InputError, match="limit of 60 lines"):
+        read(csv(long))
 
 
 def test_a_visit_splits_a_patient(long):
