@@ -34,6 +34,8 @@ $(BIN)/python:
 
 $(VENV)/.run: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	@echo 'Compiling the samplers. This is needed once, and takes under a minute.'
+	-@$(BIN)/python -m dagprobit.precompiling
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml requirements.txt | $(BIN)/python

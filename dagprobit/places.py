@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Mapping
 
+from dagprobit.discovery.settings import SEARCH_SETTINGS
 from dagprobit.errors import InputError
 from dagprobit.sampling.settings import SETTINGS
 
@@ -40,8 +41,8 @@ def flag(keyword: str) -> str:
 
 
 def control(keyword: str) -> str:
-    if keyword in SETTINGS:
-        return SETTINGS[keyword].label
+    if setting := SETTINGS.get(keyword) or SEARCH_SETTINGS.get(keyword):
+        return setting.label
     return CONTROLS.get(keyword, keyword.replace("_", " ").capitalize())
 
 

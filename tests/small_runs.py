@@ -132,3 +132,11 @@ def knocked_out() -> Posterior:
     a[:60] = a[:60] / 4 - 2
     genes, outcome = pd.DataFrame({"A": a, "B": a + b, "C": c}), pd.Series(a + b + noise > 0, name="relapse")
     return dagprobit.fit(genes, outcome.astype(int), targets=targets, iterations=256, chains=4)
+
+
+def wide_table(samples: int = 120, genes: int = 250) -> pd.DataFrame:
+    """A file's worth of genes, too many to be fitted whole, of which G7 drives `relapse`."""
+    rng = np.random.default_rng(5)
+    table = pd.DataFrame(rng.normal(8, 1, (samples, genes)).round(3)).add_prefix("G").rename(index="s{}".format)
+    relapse = np.where(2 * (table["G7"] - 8) + rng.standard_normal(samples) > 0, "yes", "no")
+    return table.assign(relapse=relapse, batch=rng.choice(["a", "b"], samples)).rename_axis("sample")

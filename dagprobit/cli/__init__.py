@@ -42,6 +42,7 @@ app = typer.Typer(
 )
 app.command("app", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(dashboard.app)
 app.command()(inspect.inspect)
+app.command()(fit.discover)
 app.command()(fit.fit)
 app.command()(resume.resume)
 app.command()(export.export)

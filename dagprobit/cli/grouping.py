@@ -9,7 +9,6 @@ from typing import Annotated, Any
 from dagprobit.cli.options import MODEL, SAMPLING, option
 from dagprobit.places import flag
 from dagprobit.sampling.declaration import Setting
-from dagprobit.sampling.settings import SETTINGS
 
 _METAVARS = {float: "X", int: "N"}
 
@@ -22,9 +21,9 @@ class Group:
     gather: Callable[..., Any]
 
 
-def setting_flags(names: Iterable[str] = SETTINGS) -> Group:
+def setting_flags(settings: Iterable[Setting]) -> Group:
     """A flag for each of these settings, gathered in a dict. Rules on edges have flags of their own, in `rules`."""
-    return Group(tuple(_flag(SETTINGS[name]) for name in names if SETTINGS[name].kind is not tuple), dict)
+    return Group(tuple(_flag(setting) for setting in settings if setting.kind is not tuple), dict)
 
 
 def setting_option(setting: Setting) -> Any:

@@ -26,6 +26,8 @@ def inspect(
 ) -> None:
     """Show how a file is read and what could be its outcome, or describe a saved run."""
     from dagprobit.cli.inputs import located, read_data, sheet_of
+    from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE
+    from dagprobit.discovery.settings import FEWEST_SAMPLES
 
     if _is_run(file):
         _describe_run(file)
@@ -50,7 +52,18 @@ def inspect(
         given += ["--read", "scale=SCALE"]
     elif data.scale == "ct" and (references := data.suggest_references()):
         choice += ["--reference", ",".join(references)]
-    console.suggest("fit", file, *more_files or (), *given, "--outcome", best.name, *choice, "--out", "results")
+    is_large = data.expression.shape[1] > MOST_GENES_TAKEN_WHOLE and len(data.expression) >= FEWEST_SAMPLES
+    console.suggest(
+        "discover" if is_large else "fit",
+        file,
+        *more_files or (),
+        *given,
+        "--outcome",
+        best.name,
+        *choice,
+        "--out",
+        "results",
+    )
 
 
 def _is_run(path: Path) -> bool:

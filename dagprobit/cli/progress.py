@@ -57,6 +57,8 @@ def termination(interrupt: bool = False) -> Iterator[threading.Event]:
 def status(progress: Progress) -> str:
     if progress.stage == "compiling":
         return "Preparing the sampler (slow only the first time)"
+    if progress.stage == "searching":
+        return "Searching all genes" + ("" if progress.error is None else f", error {progress.error:.3f}")
     if progress.error is None or progress.remaining_seconds is None:
         return "Warming up"
     return f"error {progress.error:.3f}, goal {progress.precision:g}, about {progress.remaining_seconds:,.0f} s left"

@@ -1,10 +1,10 @@
 """What `fit` and `discover` do with their options."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from dagprobit import fitting, resources
+from dagprobit import discovery, fitting, resources
 from dagprobit.cli import console, inputs, results
 from dagprobit.cli.preparing import DataOptions
 from dagprobit.cli.progress import progress_bar
@@ -13,9 +13,11 @@ from dagprobit.data import Dataset, screen
 from dagprobit.data.names import counted
 from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE, WHOLE
 from dagprobit.data.preparation.study import AUTO
+from dagprobit.discovery.task import checked_inputs as checked_search
 from dagprobit.errors import InputError, listing
 from dagprobit.export import check_folder
 from dagprobit.model.study import Study
+from dagprobit.posterior import Posterior
 
 
 def run(
@@ -33,16 +35,17 @@ def run(
     genes = study["genes"]
     results.check_choices(list(genes.columns), threshold, curves)
     check_folder(out)
-    checked, _ = fitting.checked_inputs(genes, study["outcome"], _others(study) | keywords)
-    _describe(data, checked, is_search)
-    keywords |= rules.keywords([*genes.columns, str(study["outcome"].name)], study["outcome_is"])
+    keywords = keywords | rules.keywords([*genes.columns, str(study["outcome"].name)], study["outcome_is"])
+    others = {name: value for name, value in study.items() if name not in ("genes", "outcome")}
+    if is_search:  # a curve can be drawn only for a gene of the network
+        typed = data.match_genes(inputs.gene_list(given.include, None) or [], **_naming(given)).found
+        keywords["include"] = [*typed, *(curves or ())]
+    check = checked_search if is_search else fitting.checked_inputs
+    _describe(data, check(genes, study["outcome"], others | keywords)[0], is_search)
+    sample: Callable[..., Posterior] = discovery.discover if is_search else fitting.fit
     with progress_bar() as progress:
-        posterior = fitting.fit(**study, **keywords, progress=progress, threads=threads)
+        posterior = sample(**study, **keywords, progress=progress, threads=threads)
     results.deliver(posterior, out, threshold, curves)
-
-
-def _others(study: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in study.items() if name not in ("genes", "outcome")}
 
 
 def _read(given: DataOptions) -> tuple[Dataset, str]:
@@ -65,12 +68,15 @@ def _of_genes(given: DataOptions, is_search: bool) -> dict[str, Any]:
         "top": WHOLE if is_search and top is None and listed is None else top,
         "include": inputs.gene_list(given.include, None),
         "reference": inputs.gene_list(given.reference, None),
-        "symbols": given.symbols,
-        "probe_map": given.probe_map and inputs.located(given.probe_map),
         "transform": given.transform,
         "missing": given.missing,
-        "duplicates": given.duplicates,
+        **_naming(given),
     }
+
+
+def _naming(given: DataOptions) -> dict[str, Any]:
+    probe_map = given.probe_map and inputs.located(given.probe_map)
+    return {"symbols": given.symbols, "probe_map": probe_map, "duplicates": given.duplicates}
 
 
 def _of_samples(given: DataOptions, data: Dataset, outcome: str, is_search: bool) -> dict[str, Any]:

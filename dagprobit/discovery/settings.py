@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dagprobit.sampling.declaration import declared, setting
 from dagprobit.sampling.settings import SETTINGS
 
+FEWEST_SAMPLES = 8
 MOST_NETWORK_GENES = 300
 
 
@@ -38,3 +39,4 @@ class SearchSettings:
 SEARCH_SETTINGS = declared(SearchSettings)
 SHARED_SETTINGS = tuple(name for name in SETTINGS if name not in ("standardize", "sampler", "max_edges"))
 """The settings of `fit` that `discover` takes too."""
+DISCOVER_SETTINGS = SEARCH_SETTINGS | {name: SETTINGS[name] for name in SHARED_SETTINGS}

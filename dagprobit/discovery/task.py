@@ -7,14 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from dagprobit.discovery.settings import MOST_NETWORK_GENES, SEARCH_SETTINGS, SHARED_SETTINGS, SearchSettings
+from dagprobit.discovery.settings import (
+    FEWEST_SAMPLES,
+    MOST_NETWORK_GENES,
+    SEARCH_SETTINGS,
+    SHARED_SETTINGS,
+    SearchSettings,
+)
 from dagprobit.errors import InputError, listing, named, with_near_miss
 from dagprobit.model.rules import build_rules
 from dagprobit.model.study import STUDY_KEYWORDS, Study, checked_study
 from dagprobit.sampling.settings import MANY_GENES, Settings, checked_settings, default_seconds, run_of_size
 from dagprobit.symbols import labels_of, match_genes
 
-FEWEST_SAMPLES = 8
 MANY_VALUES = 30_000_000  # a larger matrix gets the time of a large network
 _RULES = ("forbidden", "required", "tiers")
 

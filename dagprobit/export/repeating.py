@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from dagprobit import __version__
+from dagprobit.discovery import Discovery
 from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import convergence_warning
@@ -37,14 +38,16 @@ SETTINGS = {settings}
 
 if __name__ == "__main__":
     study = {choice}
-    posterior = dagprobit.fit(**study, **SETTINGS)
-    print(posterior.diagnostics().verdict)
-    print(posterior.effects().head(10).round(3).to_string())
+    posterior = dagprobit.{function}(**study, **SETTINGS)
+    print(posterior.diagnostics().verdict){summary}
 
     folder = Path("repeated")
     folder.mkdir(exist_ok=True)
+    for name in {tables}:
+        table = getattr(posterior, name)()
+        table.to_csv(folder / f"{{name}}.csv")
+        print(table.head(10).round(3).to_string())
     posterior.edge_probabilities().to_csv(folder / "edge_probabilities.csv")
-    posterior.effects().to_csv(folder / "effects.csv")
     posterior.save(folder / "{run_file}")
 {analyses}    print("The results are in", folder.resolve())
 '''
@@ -102,14 +105,14 @@ def repeat(name, options):
 """
 _BESIDE = f"""\
 def prepared_data():
-    return dagprobit.load(Path(__file__).with_name("{RUN_FILE}")).study.arguments()
+    return dagprobit.load(Path(__file__).with_name("{RUN_FILE}")).whole.arguments()
 
 """
 
 
 def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
     """`more` are lines that repeat analyses of the run."""
-    record, is_held = posterior.preparation, posterior.genes.size <= MOST_VALUES
+    record, is_held = posterior.preparation, posterior.whole.genes.size <= MOST_VALUES
     # Covariates and the like that were given by hand are in no file.
     has_files = "prepare" in record and ("study" in record or not posterior.study.keywords())
     remarks = [
@@ -118,15 +121,22 @@ def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
         else f"The values are too many for a script, so keep the saved run, {RUN_FILE}, in the same folder.",
         convergence_warning(posterior),
     ]
-    # The clock may have ended the run, but its number of iterations gives the same draws at any speed.
-    settings = asdict(posterior.settings) | {"iterations": posterior.iterations, "max_seconds": None}
+    tables = ["effects" if posterior.study.has_risk else "responses"]
+    if isinstance(posterior, Discovery):
+        function, settings, tables = "discover", posterior.discover_keywords(exact=True), ["drivers", *tables]
+    else:  # The clock may have ended the run, but its number of iterations gives the same draws at any speed.
+        function = "fit"
+        settings = asdict(posterior.settings) | {"iterations": posterior.iterations, "max_seconds": None}
     return _SCRIPT.format(
         version=__version__,
         remarks="\n".join(filter(None, remarks)),
         imports="from pathlib import Path" + "\n\nimport numpy as np\nimport pandas as pd" * is_held,
+        function=function,
+        summary="\n    print(posterior.summary())" * (function == "discover"),
+        tables=tables,
         settings=_literal(settings),
         original=_original(record) if has_files else "",
-        prepared=_held(posterior.study) if is_held else _BESIDE,
+        prepared=_held(posterior.whole) if is_held else _BESIDE,
         choice="original_data() if FROM_FILES else prepared_data()" if has_files else "prepared_data()",
         run_file=RUN_FILE,
         analyses=indent("\n".join([_REPEAT, *more, "\n"]), "    ") if more else "",

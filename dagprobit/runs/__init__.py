@@ -1,6 +1,7 @@
 """Runs on disk, and the processes that work on them.
 
     run = create(genes, outcome, "My run", {"seed": 1, "forbidden": [("A", "B")]})   # any keyword arguments of `fit`
+    run = create(genes, outcome, "My search", {"covariates": table}, is_search=True)   # or of `discover`
     run.start()                    # in a process that outlives this one; it continues from the last checkpoint
     run.fit.status()               # state, progress and message
     run.fit.stop()                 # keeps the draws so far

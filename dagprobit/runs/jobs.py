@@ -39,6 +39,7 @@ class Status:
     done: int = 0
     total: int = 0
     # Of a fit:
+    stage: str = ""  # as in `Progress`
     error: float | None = None
     precision: float | None = None
     trace: list[list[float]] = field(default_factory=list)

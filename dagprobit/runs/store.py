@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from dagprobit.posterior import Posterior
 
 ID = re.compile(r"[0-9a-f]{32}")
+_LISTS = ("forbidden", "required", "tiers", "include")
 LONGEST_NAME = 120
 LEAVING_SECONDS = 3  # for the workers of a deleted run
 
@@ -185,26 +186,44 @@ def create(
 
     What that function would refuse is refused here, before anything is written.
     """
-    from dagprobit.fitting import checked_inputs
-    from dagprobit.model.rules import build_rules
-    from dagprobit.model.study import STUDY_KEYWORDS, check_sampler
+    from dagprobit.model.study import STUDY_KEYWORDS
 
-    study, settings = checked_inputs(genes, outcome, options or {})
-    check_sampler(study, settings.sampler)
-    build_rules(study.names, settings.forbidden, settings.required, settings.tiers, study.outcome_is)
+    study, checked = (_checked_search if is_search else _checked_fit)(genes, outcome, options or {})
     options = {name: value for name, value in (options or {}).items() if name not in STUDY_KEYWORDS}
-    options |= {rule: getattr(settings, rule) for rule in ("forbidden", "required", "tiers") if rule in options}
+    options |= {name: checked[name] for name in _LISTS if name in options}  # a generator can be read only once
     with _new_run(study, name, options, owner, is_search) as run:
         return run
 
 
+def _checked_fit(genes: pd.DataFrame, outcome: pd.Series, options: Mapping[str, Any]) -> tuple[Study, dict[str, Any]]:
+    from dagprobit.fitting import checked_inputs
+    from dagprobit.model.study import check_sampler
+    from dagprobit.sampling.run import run_rules
+
+    study, settings = checked_inputs(genes, outcome, options)
+    check_sampler(study, settings.sampler)
+    run_rules(study, settings)
+    return study, asdict(settings)
+
+
+def _checked_search(
+    genes: pd.DataFrame, outcome: pd.Series, options: Mapping[str, Any]
+) -> tuple[Study, dict[str, Any]]:
+    from dagprobit.discovery.task import checked_inputs
+
+    study, task = checked_inputs(genes, outcome, options)
+    return study, task.keywords()
+
+
 def adopt(file: IO[bytes], name: str, owner: str = "") -> StoredRun:
     """Store a file that `Posterior.save` wrote as a run of its own."""
+    from dagprobit.discovery import Discovery
     from dagprobit.posterior import load
 
     posterior = load(file)
     status = Status("finished", seconds=posterior.seconds, converged=posterior.diagnostics().converged)
-    with _new_run(posterior.study, name, asdict(posterior.settings), owner, False) as run:
+    options = posterior.task.keywords() if isinstance(posterior, Discovery) else asdict(posterior.settings)
+    with _new_run(posterior.whole, name, options, owner, isinstance(posterior, Discovery)) as run:
         posterior.save(run.posterior_file)
         run.fit.folder.mkdir()
         write_json(run.fit.status_file, asdict(status))

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import BaseFileLock, FileLock
 
+import dagprobit
 from dagprobit.analysis import ANALYSES, find
 from dagprobit.errors import InputError
 from dagprobit.executors import open_executor
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from dagprobit.sampling.driver import Progress
 
 FIRST_CHECKPOINT_SECONDS = 3.0
+FIRST_SEARCH_CHECKPOINT_SECONDS = 30.0  # it holds the whole matrix, and most searches end sooner
 CHECKPOINT_SECONDS = 10.0
 CHECKPOINT_SHARE = 0.05  # of the time, at most
 
@@ -75,14 +78,15 @@ class Worker:
         return self.job.is_stopping
 
     def _fit(self) -> None:
-        from dagprobit.fitting import fit, resume
-
         options, changes = self.run.options(), self.job.options()
+        if self.run.is_search:
+            self.next_checkpoint = FIRST_SEARCH_CHECKPOINT_SECONDS
         if self.run.revision is None:
-            posterior = fit(**self.run.study().arguments(), **options | changes, progress=self._while_fitting)
+            sample: Callable[..., Posterior] = dagprobit.discover if self.run.is_search else dagprobit.fit
+            posterior = sample(**self.run.study().arguments(), **options | changes, progress=self._while_fitting)
         else:
             changes.setdefault("max_seconds", options.get("max_seconds"))
-            posterior = resume(self.run.posterior(), **changes, progress=self._while_fitting)
+            posterior = dagprobit.resume(self.run.posterior(), **changes, progress=self._while_fitting)
         posterior.save(self.run.posterior_file)
         self.report(
             state="stopped" if posterior.stopped_by == "user" else "finished",
@@ -106,6 +110,7 @@ class Worker:
             self.next_checkpoint = progress.seconds + pause
         self.report(
             state="compiling" if progress.stage == "compiling" else "running",
+            stage=progress.stage,
             fraction=progress.fraction,
             seconds=progress.seconds,
             remaining_seconds=progress.remaining_seconds,

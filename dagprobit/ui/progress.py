@@ -34,6 +34,8 @@ def _activity(job: Job, status: Status) -> str:
     if status.state == "compiling":
         return "Compiling the sampler. The first run on a computer needs up to a minute for this; later ones skip it."
     left = "" if status.remaining_seconds is None else f" About {duration(status.remaining_seconds)} left."
+    if status.stage == "searching":
+        return "Weighing every gene as a driver. The network comes next."
     if job.kind == "fit":
         return f"Exploring the possible networks.{left}"
     return f"{status.done} of {status.total} done.{left}" if status.total else "Working…"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import streamlit as st
 
+from dagprobit.discovery.settings import DISCOVER_SETTINGS
 from dagprobit.model.priors import expected_edges
 from dagprobit.runs.store import LONGEST_NAME, StoredRun
 from dagprobit.sampling.declaration import Setting
@@ -51,22 +52,25 @@ def _form(subject: _Subject, name: str, earlier: Mapping[str, Any], key: str) ->
     rules = known_biology.editor(subject.names, earlier, key, subject.outcome_is)
     options = dict(earlier) | (rules or {})  # what no widget sets is carried over
     with st.expander("Advanced", icon=":material/tune:"):
-        options |= _advanced(subject.samples, len(subject.names) - 1, earlier, key)
+        options |= _advanced(subject, earlier, key)
     if st.button("Start the run", type="primary", icon=":material/play_arrow:", disabled=not rules) and rules:
         return name, {option: value for option, value in options.items() if value is not None}
     return None
 
 
-def _advanced(samples: int, genes: int, earlier: Mapping[str, Any], key: str) -> dict[str, Any]:
+def _advanced(subject: _Subject, earlier: Mapping[str, Any], key: str) -> dict[str, Any]:
     """A control for each setting. An empty field stands for the default, and `fit` says what is out of range."""
+    settings, genes = DISCOVER_SETTINGS if subject.is_search else SETTINGS, len(subject.names) - 1
+    if subject.is_search:  # the other settings are about the network
+        genes = min(genes, earlier.get("network_size") or settings["network_size"].default)
     if earlier.get("edge_prior"):
         earlier = {**earlier, "expected_edges": expected_edges(earlier["edge_prior"], genes)}
     options: dict[str, Any] = {"edge_prior": None}  # offered as the expected number of links
-    run = run_of_size(samples, genes)
+    run = run_of_size(subject.samples, genes)
     st.caption("The defaults, shown in grey, suit most data.")
     model, sampling = st.columns([1, 2], gap="large")
     places = {True: cycle([model]), False: cycle(sampling.columns(2))}
-    for name, setting in SETTINGS.items():
+    for name, setting in settings.items():
         if name in options or setting.kind is tuple:  # rules have an editor of their own
             continue
         options[name] = None

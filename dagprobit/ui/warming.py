@@ -18,5 +18,5 @@ def is_at_work() -> bool:
 
 def import_the_rest() -> None:
     """Call it once the page is drawn, so that the next click need not wait for pandas and numba."""
-    for module in ("ui.preparing", "fitting"):
+    for module in ("ui.preparing", "discovery.discovering"):
         import_module(f"dagprobit.{module}")

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import dagprobit
+from tests.small_runs import wide_table
 
 AWKWARD = ["<b>x</b>", "[a](b)", "=1+1", 'a"b', ":smile:"]
 
@@ -97,6 +98,21 @@ def test_an_upload_with_awkward_names_goes_to_downloads_and_back(app, table, tmp
     app.upload(saved)
     app.shows("Turning <b>x</b> up")
     assert app.run_id != first
+
+
+def test_an_uploaded_matrix_outlasts_a_refresh_and_is_searched_to_a_named_driver(app, tmp_path):
+    wide_table().rename(columns={"relapse": "group"}).to_csv(tmp_path / "matrix.csv")
+    app.open("Data")
+    app.upload(tmp_path / "matrix.csv")
+    app.shows("One question is open")
+    app.main.get_by_text("The samples came first.").click()
+    app.shows("Ready to run: a search of 250 genes")
+    expect(app.figure("samples")).to_contain_text("Component 1")
+    app.page.reload()
+    app.shows("Ready to run: a search of 250 genes")
+    app.click("Start the run")
+    app.shows(re.compile(r"\bG7\b.*\bdrive"))
+    assert app.server.run(app.run_id).posterior().drivers().query("role == 'driver'").index.tolist() == ["G7"]
 
 
 def test_a_bad_file_gets_a_message_and_a_good_one_then_works(app, table, tmp_path):

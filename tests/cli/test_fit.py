@@ -1,3 +1,4 @@
+import runpy
 import signal
 from dataclasses import asdict
 
@@ -10,6 +11,7 @@ from dagprobit import export, fitting
 from dagprobit.cli import progress
 from dagprobit.export.paragraph import methods
 from dagprobit.resources import EXAMPLE
+from tests.small_runs import wide_table
 
 SHORT = ("--iterations", 10, "--out", "out")
 CLINICAL = ("example", "--samples", "sample_data/clinical.csv")
@@ -64,6 +66,22 @@ def test_the_study_reaches_the_run_and_fit_adds_nothing_unasked(run, no_figures)
 
     run("fit", "example", "--top", 2, "--outcome", "size", "--cut", 2, "--measure", *SHORT)
     assert dagprobit.load("out/run.dagprobit").study.measure.name == "size"
+
+
+def test_discover_searches_a_large_file_and_its_script_repeats_the_search(run, no_figures, tmp_path):
+    wide_table().to_csv("wide.csv")
+    assert "dagprobit discover wide.csv" in run("inspect", "wide.csv")
+    assert "use dagprobit discover" in run("fit", "wide.csv", "--outcome", "relapse", *SHORT)
+    flags = ("--outcome", "relapse", "--covariates", "batch", "--include", "g100", "--network-size", 4)
+    assert "G7" in run("discover", "wide.csv", *flags, "--iterations", 32, "--out", "out")
+    run("resume", "out", "--iterations", 64)
+    found = dagprobit.load("out/run.dagprobit")
+    assert (found.drivers().index[0], len(found.drivers()), "G100" in found.genes) == ("G7", 250, True)
+
+    for from_files in (b"False", b"True"):
+        (tmp_path / "repeat.py").write_bytes(export.script(found).replace(b"FILES = False", b"FILES = " + from_files))
+        runpy.run_path("repeat.py", run_name="__main__")
+        pd.testing.assert_frame_equal(dagprobit.load("repeated/run.dagprobit").drivers(), found.drivers())
 
 
 def test_a_numeric_outcome_is_cut(run, no_figures):

@@ -9,7 +9,7 @@ import dagprobit
 from dagprobit import export
 from dagprobit.export import repeating
 from dagprobit.resources import EXAMPLE, EXAMPLE_SAMPLES
-from tests.small_runs import AWKWARD, adjusted, awkward, followed, known
+from tests.small_runs import AWKWARD, adjusted, awkward, followed, known, responding
 
 
 @pytest.fixture
@@ -21,12 +21,13 @@ def assert_repeats(tmp_path, monkeypatch):
         runpy.run_path("repeat.py", run_name="__main__")
         again = dagprobit.load(tmp_path / "repeated" / export.RUN_FILE)
         assert_frame_equal(again.edge_probabilities(), run.edge_probabilities(), check_exact=True)
-        assert_frame_equal(again.effects(), run.effects(), check_exact=True)
+        table = "effects" if run.study.has_risk else "responses"
+        assert_frame_equal(getattr(again, table)(), getattr(run, table)(), check_exact=True)
 
     return check
 
 
-@pytest.mark.parametrize("run", [known, awkward, adjusted, followed])
+@pytest.mark.parametrize("run", [known, awkward, adjusted, followed, responding])
 def test_the_script_gives_the_same_numbers_without_any_file(run, assert_repeats):
     script = export.script(run())
     assert_repeats(run(), script)

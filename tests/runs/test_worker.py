@@ -1,4 +1,5 @@
 import errno
+import io
 import json
 import os
 
@@ -12,6 +13,7 @@ from dagprobit.analysis import Sensitivity
 from dagprobit.analysis.sensitivity import compute
 from dagprobit.runs import queue, worker
 from dagprobit.runs.folders import write_json
+from tests.small_runs import wide_table
 
 ENDLESS = {"precision": 1e-9, "max_seconds": 600}
 
@@ -45,6 +47,21 @@ def test_the_worker_gives_the_same_numbers_as_fit_and_an_analysis_is_kept_with_t
     assert ended(run.job("model_fit")).state == "finished"
     assert list(run.analyses()) == ["model_fit"]
     assert json.loads(run.analyses()["model_fit"])
+
+
+def test_a_search_is_stored_continued_and_adopted_as_a_search(home):
+    data = dagprobit.read(io.BytesIO(wide_table().to_csv().encode()))
+    study = data.prepare_study("relapse", top="all", covariates="batch")
+    options = {"include": ["G100"], "network_size": 4, "chains": 4}
+    expected = dagprobit.discover(**study, **options, iterations=32)
+    run = runs.create(study.pop("genes"), study.pop("outcome"), "run", study | options, is_search=True)
+    assert work_here(run.fit, home, iterations=16).state == work_here(run.fit, home, iterations=32).state == "finished"
+    pd.testing.assert_frame_equal(run.posterior().drivers(), expected.drivers())
+
+    with run.posterior_file.open("rb") as file:
+        adopted = runs.adopt(file, "again")
+    assert (adopted.is_search, adopted.record().genes, adopted.options()["include"]) == (True, 250, ["G100"])
+    assert list(adopted.study().covariates) == ["batch"]
 
 
 def test_a_killed_worker_shows_as_interrupted_and_goes_on_from_its_checkpoint(data, wait_until, ended):

@@ -8,6 +8,7 @@ import typer
 import dagprobit
 from dagprobit import InputError
 from dagprobit.cli import app
+from dagprobit.discovery.settings import DISCOVER_SETTINGS
 from dagprobit.model.study import STUDY_KEYWORDS
 from dagprobit.places import flag, on_command_line, on_page
 from dagprobit.sampling.declaration import setting
@@ -16,18 +17,18 @@ from dagprobit.sampling.settings import SETTINGS, Settings, checked_settings
 OTHER_VALUES = {float: 0.25, int: 3, bool: False, str: "paper", tuple: (("A", "B"),)}
 
 
-def test_the_signature_and_docstring_of_fit_have_every_setting_and_no_other():
-    parameters = inspect.signature(dagprobit.fit).parameters
-    others = {"genes", "outcome", "progress", "threads", *STUDY_KEYWORDS}
+@pytest.mark.parametrize(("name", "settings"), [("fit", SETTINGS), ("discover", DISCOVER_SETTINGS)])
+def test_the_signature_the_docstring_and_the_command_have_every_setting(name, settings):
+    function = getattr(dagprobit, name)
+    parameters = inspect.signature(function).parameters
+    others = {"genes", "outcome", "include", "progress", "threads", *STUDY_KEYWORDS}
     defaults = {name: parameter.default for name, parameter in parameters.items() if name not in others}
-    assert defaults == {name: each.fixed_default for name, each in SETTINGS.items()}
-    described = {name for line in dagprobit.fit.__doc__.splitlines() for name in line.split(":")[0].strip().split(", ")}
-    assert set(SETTINGS) <= described
-
-
-def test_every_setting_has_a_flag():
-    flags = {name for option in typer.main.get_command(app).commands["fit"].params for name in option.opts}
-    assert {flag(name) for name in SETTINGS} <= flags
+    assert defaults == {name: each.fixed_default for name, each in settings.items()}
+    lines = (function.__doc__ + dagprobit.fit.__doc__).splitlines()
+    described = {name for line in lines for name in line.split(":")[0].strip().split(", ")}
+    assert set(settings) <= described
+    flags = {each for option in typer.main.get_command(app).commands[name].params for each in option.opts}
+    assert set(map(flag, settings)) <= flags
 
 
 def test_a_misspelt_setting_is_refused_with_the_nearest():

@@ -8,6 +8,7 @@ import dagprobit
 from dagprobit import runs
 from dagprobit.runs.folders import write_json
 from dagprobit.ui import navigation
+from tests.small_runs import wide_table
 
 RESULT_PAGES = ["Run", "Network", "Effects", "Checks", "Export"]
 
@@ -72,6 +73,18 @@ def test_running_again_keeps_the_settings_and_refuses_bad_ones(visit, monkeypatc
     assert record.name == "A run (2)"
     expected = {"seed": 7, "expected_edges": 1.5, "required": [["G0", "G1"]], "precision": 0.005}
     assert {option: new.options()[option] for option in expected} == expected
+
+
+def test_a_search_is_run_again_as_a_search_with_its_own_settings(visit, monkeypatch):
+    monkeypatch.setattr(runs.StoredRun, "start", lambda run: None)
+    monkeypatch.setattr(navigation, "go", lambda page, run: None)
+    genes, outcome = dagprobit.read(io.BytesIO(wide_table().to_csv().encode())).prepare("relapse", top="all")
+    app = visit("Run", runs.create(genes, outcome, "A search", {"include": ["G3"]}, is_search=True))
+    assert "Sampler" not in [box.label for box in app.selectbox]
+    next(field for field in app.number_input if field.label == "Genes in the network").set_value(5)
+    next(button for button in app.button if button.label == "Start the run").click().run()
+    (new, _), _ = runs.every_run()
+    assert (new.is_search, new.options()) == (True, {"include": ["G3"], "network_size": 5})
 
 
 def test_a_tenth_page_is_found(tmp_path, monkeypatch):

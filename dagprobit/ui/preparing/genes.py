@@ -7,6 +7,7 @@ import streamlit as st
 from dagprobit.data import DEFAULT_TOP, DUPLICATE_RULES, MAX_GENES, MISSING_RULES, TRANSFORMS, read_table
 from dagprobit.data.parsing.cycles import CT, DELTA_CT
 from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE, WHOLE
+from dagprobit.discovery.settings import FEWEST_SAMPLES
 from dagprobit.places import control
 from dagprobit.ui import uploads, widgets
 from dagprobit.ui.preparing.choices import kept, remembered
@@ -38,10 +39,11 @@ def genes_section(reading: Reading) -> dict[str, Any]:
 
 def _which(reading: Reading) -> dict[str, Any]:
     total, key = reading.data.expression.shape[1], reading.key
+    search = [SEARCH] * (total > DEFAULT_TOP and len(reading.data.expression) >= FEWEST_SAMPLES)
     if total > MOST_GENES_TAKEN_WHOLE:
-        ways = [SEARCH, TOP, LIST] + [ALL] * (total <= MAX_GENES)
+        ways = [*search, TOP, LIST] + [ALL] * (total <= MAX_GENES)
     else:
-        ways = [ALL, TOP, LIST] + [SEARCH] * (total > DEFAULT_TOP)
+        ways = [ALL, TOP, LIST, *search]
     way = st.radio(
         "Which genes?",
         ways,
