@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, get_type_hints
 
 from threadpoolctl import threadpool_limits
 
-from dagprobit.analysis.options import Option
+from dagprobit.analysis.options import Cohort, Column, Option
 from dagprobit.errors import InputError, listing, with_near_miss
 
 if TYPE_CHECKING:
@@ -64,6 +64,8 @@ class Analysis:
     def __post_init__(self) -> None:
         if self.page not in PAGES:
             raise ValueError(f"The page of {self.name} must be one of {PAGES}, not {self.page!r}.")
+        if not self.is_slow and any(isinstance(option, Column | Cohort) for option in self.options):
+            raise ValueError(f"{self.name} needs a button: a quick analysis must have an answer without options.")
 
     @property
     def command(self) -> str:

@@ -10,10 +10,13 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from dagprobit.discovery.result import Discovery
+from dagprobit.discovery.settings import SEARCH_SETTINGS
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.labels import unlabelled
+from dagprobit.sampling.settings import SETTINGS
 
 FORMAT_VERSION = 1
 
@@ -24,6 +27,11 @@ def fingerprint(posterior: Posterior) -> str:
     study = posterior.study
     digest = hashlib.sha256(json.dumps([study.names, *posterior.settings.for_digest()]).encode())
     study.update_digest(digest)
+    if isinstance(posterior, Discovery):
+        declared, given = SETTINGS | SEARCH_SETTINGS, posterior.discover_keywords()
+        model = {name: given[name] for name in declared if declared[name].changes_posterior and given.get(name)}
+        digest.update(json.dumps([posterior.whole.names, model]).encode())
+        posterior.whole.update_digest(digest)
     return digest.hexdigest()
 
 

@@ -5,12 +5,15 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from dagprobit.analysis.records import Record
+from dagprobit.discovery.discovering import discover_around
+from dagprobit.discovery.result import Discovery
 from dagprobit.errors import InputError
 from dagprobit.fitting import fit, resume
 from dagprobit.model.study import Study
@@ -49,21 +52,40 @@ class Refitted(Record):
 
 @dataclass(frozen=True)
 class Refit:
-    """A fit that starts with `keywords["iterations"]` sweeps, and doubles them up to `most_sweeps` until it settles."""
+    """A fit that starts with `keywords["iterations"]` sweeps, and doubles them up to `most_sweeps` until it settles.
 
-    study: Study
+    Its samples are taken only when it runs, since a copy of a whole matrix for each planned refit could fill memory.
+    """
+
+    whole: Study
+    rows: Any
     keywords: dict[str, Any]
     most_sweeps: int
+    network: list[str] | None = None  # for a search of the whole matrix: the genes that its network keeps
 
-    def sample(self, settled: Callable[[Posterior], bool], stop: threading.Event | None, **changes: Any) -> Posterior:
+    @property
+    def study(self) -> Study:
+        return self.whole.take(self.rows)
+
+    @property
+    def samples(self) -> int:
+        return len(self.whole.outcome.iloc[self.rows])
+
+    def sample(self, settled: Callable[[Posterior], bool], stop: threading.Event | None) -> Posterior:
         def stopped(_: object = None) -> bool:
             return stop is not None and stop.is_set()
 
-        posterior = fit(**self.study.arguments() | self.keywords | changes, progress=stopped, threads=1)
+        start: Any = fit if self.network is None else partial(discover_around, self.network)
+        posterior = start(**self.study.arguments(), **self.keywords, progress=stopped, threads=1)
         while not stopped() and posterior.iterations < self.most_sweeps and not settled(posterior):
             sweeps = min(2 * posterior.iterations, self.most_sweeps)
             posterior = resume(posterior, iterations=sweeps, progress=stopped, threads=1)
         return posterior
+
+
+def searched(posterior: Posterior) -> Discovery | None:
+    """The run, if it sought the outcome's causes in a whole matrix."""
+    return posterior if isinstance(posterior, Discovery) and posterior.search else None
 
 
 def plan_refit(posterior: Posterior, number: int, rows: Any = slice(None), **changes: Any) -> Refit:
@@ -78,15 +100,17 @@ def plan_refit(posterior: Posterior, number: int, rows: Any = slice(None), **cha
         needed = posterior.iterations * min(1.0, diagnostics.edge_error / LOOSEST_PRECISION) ** 2
         sampler, first = "auto", MIN_SWEEPS << max(0, math.ceil(math.log2(max(needed, 1) / MIN_SWEEPS)) - 1)
         most = first * (8 if diagnostics.converged else 2)
-    keywords = asdict(settings) | {
-        "sampler": sampler,
+    own = {
         "iterations": first,
         "precision": LOOSEST_PRECISION,
         "max_seconds": None,
         "chains": max(settings.chains, MIN_CHAINS),
         "seed": settings.seed + 1 + number,
     }
-    return Refit(posterior.study.take(rows), keywords | changes, most)
+    if search := searched(posterior):
+        prior = {"edge_prior": settings.edge_prior, "expected_edges": None, "g": settings.g, "search_iterations": None}
+        return Refit(search.whole, rows, search.discover_keywords() | prior | own | changes, most, list(search.genes))
+    return Refit(posterior.study, rows, asdict(settings) | {"sampler": sampler} | own | changes, most)
 
 
 def balanced_folds(study: Study, folds: int, rng: np.random.Generator) -> np.ndarray:

@@ -31,6 +31,10 @@ QUESTIONS = "questions"
 Question = dict[str, Any]
 
 
+class Outdated(InputError):
+    """A search that is continued may choose other genes for its network."""
+
+
 class Ending(NamedTuple):
     """How a slow analysis ended. There is no `result` if it was stopped too early for one."""
 
@@ -161,15 +165,20 @@ class Contents(NamedTuple):
         questions, results, found = json.loads(self.questions), dict(self.results), []
         for name, analysis in ANALYSES.items():
             if name in results:
-                found.append(stored_answer(posterior, analysis, results[name]))
+                with suppress(Outdated):
+                    found.append(stored_answer(posterior, analysis, results[name]))
             elif not analysis.is_slow and analysis.applies_to(posterior):
                 found.append(analysis.answer(posterior))
-                found += [analysis.answer(posterior, **options) for options in questions.get(name, [])]
+                for options in questions.get(name, []):
+                    with suppress(InputError):  # about a gene that has left the network
+                        found.append(analysis.answer(posterior, **options))
         return found
 
 
 def stored_answer(posterior: Posterior, analysis: Analysis, text: str) -> Answered:
-    return analysis.present(posterior, analysis.record.from_json(text), json.loads(text).get("options"))
+    if not (result := analysis.record.from_json(text)).belongs_to(posterior):
+        raise Outdated("The network has had other genes since this was worked out. Start it again.")
+    return analysis.present(posterior, result, json.loads(text).get("options"))
 
 
 def _json(path: Path) -> Any:

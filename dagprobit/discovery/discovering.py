@@ -97,22 +97,24 @@ def continued(
     return _Job(earlier.whole, task, progress, threads, earlier).run()
 
 
-def refit(
-    earlier: Discovery,
-    study: Study | None = None,
-    *,
+def refit(earlier: Discovery, study: Study | None = None, **changes: Any) -> Discovery:
+    """Search all genes again. The network keeps its genes, so that the two results can be set side by side."""
+    keywords = earlier.task.keywords() | ({"expected_edges": None} if "edge_prior" in changes else {}) | changes
+    return discover_around(list(earlier.genes.columns), **(study or earlier.whole).arguments() | keywords)
+
+
+def discover_around(
+    network: list[str],
+    genes: Any,
+    outcome: Any,
     progress: Callback | None = None,
     threads: int | None = None,
-    **changes: Any,
+    **keywords: Any,
 ) -> Discovery:
-    """Search all genes again. The network keeps its genes, so that the two results can be set side by side."""
-    arguments = (study or earlier.whole).arguments()
-    keywords = (
-        arguments | earlier.task.keywords() | ({"expected_edges": None} if "edge_prior" in changes else {}) | changes
-    )
-    whole, task = checked_inputs(keywords.pop("genes"), keywords.pop("outcome"), keywords)
-    checked_study(whole.genes[earlier.genes.columns], whole.outcome, time=whole.time)  # refuses a constant gene
-    return _Job(whole, task, progress, threads, genes=list(earlier.genes.columns)).run()
+    """`discover`, with the genes of the network given."""
+    whole, task = checked_inputs(genes, outcome, keywords)
+    checked_study(whole.genes[network], whole.outcome, time=whole.time)  # refuses a constant gene
+    return _Job(whole, task, progress, threads, genes=network).run()
 
 
 class _Job:

@@ -1,5 +1,6 @@
 """The result of `discover`: a posterior on the genes of its network, whose outcome comes from the whole matrix."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
@@ -89,6 +90,11 @@ class Discovery(Posterior):
         found, names = self.search.sets if self.search else [], self.whole.genes.columns
         rows = [(tuple(names[each.genes]), each.coverage, each.purity) for each in found]
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="set"), ["genes", "probability", "correlation"])
+
+    def probability_of_any(self, genes: Iterable[str]) -> float:
+        """That at least one of these genes of the matrix acts directly on the outcome."""
+        draws, columns = self._searched().history.draws, [self.whole.gene_index(gene) for gene in genes]
+        return len(np.unique(draws.edge_draws[np.isin(draws.parent, columns)])) / draws.size
 
     @cached_property
     def consequences(self) -> Consequences:

@@ -14,7 +14,7 @@ from dagprobit.analysis.model_fit.held_out import cross_validate
 from dagprobit.analysis.model_fit.prediction import LEVEL
 from dagprobit.analysis.model_fit.residuals import residual_checks, residual_table
 from dagprobit.analysis.records import fingerprint
-from dagprobit.analysis.refits import Progress, Refitted
+from dagprobit.analysis.refits import Progress, Refitted, searched
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
@@ -72,7 +72,7 @@ class ModelFit(Refitted):
     def design(self) -> str:
         """What was done, for a methods section."""
         sentences = [
-            f"Risks were predicted by {self.planned}-fold cross-validation, with the genes and the prior held fixed."
+            f"Risks were predicted by {self.planned}-fold cross-validation, with a new fit for each fold."
             * bool(self.planned),
             "Samples were weighted by the inverse chance of being followed long enough, estimated within each group of "
             "predicted risk." * ("weight" in self.predictions),
@@ -129,7 +129,12 @@ def model_fit(
     if prediction.is_checkable(predictions):
         p_values = prediction.risk_bends(posterior.genes.iloc[predictions.index], predictions).sort_values()
         bent = p_values.index[p_values * len(p_values) < LEVEL]
-        predictors = "genes" if posterior.study.covariates is None else "genes and covariates together"
+        parts = [
+            "genes",
+            "background" * bool(searched(posterior)),
+            "covariates" * (posterior.study.covariates is not None),
+        ]
+        predictors = " and the ".join(filter(None, parts))
         checks = [
             prediction.check_prediction(predictions, event_label(posterior), predictors),
             prediction.check_calibration(prediction.calibration_groups(predictions)),

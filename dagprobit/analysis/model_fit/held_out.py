@@ -28,7 +28,7 @@ def cross_validate(
     """The predictions, by position in the run's samples, and a row per fold that ended."""
     study = posterior.study
     fold_of = balanced_folds(study, max(folds, 1), np.random.default_rng(seed))
-    tasks = [(plan_refit(posterior, j, fold_of != j), study.take(fold_of == j)) for j in range(folds)]
+    tasks = [plan_refit(posterior, j, fold_of != j) for j in range(folds)]
     done = run_all(_predict, tasks, executor, progress)
     risk, base_rate = np.full((2, len(fold_of)), np.nan)
     for fold, (predicted, _, _) in done.items():
@@ -45,9 +45,9 @@ def cross_validate(
     return predictions, refits.set_index("fold")
 
 
-def _predict(task: tuple[Refit, Study], stop: threading.Event | None) -> tuple[Any, bool, str]:
+def _predict(refit: Refit, stop: threading.Event | None) -> tuple[Any, bool, str]:
     """The risks of the held-out samples, whether the refit converged, and why it failed if it did."""
-    refit, held_out = task
+    held_out = refit.whole.take(~refit.rows)
 
     def is_settled(posterior: Posterior) -> bool:
         # Chains may differ on which of two alike genes is the parent, and still agree on every risk.
@@ -70,9 +70,12 @@ def _chain_risks(posterior: Posterior, held_out: Study) -> np.ndarray:
 
 def _outcome_only(refit: Refit) -> Refit:
     """Given all genes, a prediction needs only the outcome's parents, whose posterior ignores the other edges."""
+    lengths = {"iterations": MIN_SWEEPS, "chains": MIN_CHAINS}
+    if refit.network:
+        return replace(refit, network=refit.network[:1], keywords=refit.keywords | lengths, most_sweeps=MOST_SWEEPS)
     if refit.keywords["max_edges"] is not None:  # a cap on all edges ties the two together
         return refit
-    study = refit.study.select(refit.study.genes.columns[refit.study.genes.nunique() > 1])
+    study = refit.whole.select(refit.whole.genes.columns[refit.study.genes.nunique() > 1])
     genes, outcome = study.genes, str(study.outcome.name)
     into_outcome = {
         kind: [(parent, child) for parent, child in refit.keywords[kind] if child == outcome and parent in genes]
@@ -82,9 +85,7 @@ def _outcome_only(refit: Refit) -> Refit:
         "tiers": [[gene] for gene in genes],
         "forbidden": [*combinations(genes, 2), *into_outcome["forbidden"]],
         "required": into_outcome["required"],
-        "iterations": MIN_SWEEPS,
-        "chains": MIN_CHAINS,
     }
     return replace(
-        refit, study=replace(study, targets=None), keywords=refit.keywords | changes, most_sweeps=MOST_SWEEPS
+        refit, whole=replace(study, targets=None), keywords=refit.keywords | changes | lengths, most_sweeps=MOST_SWEEPS
     )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from dagprobit.analysis.arguments import finite_number, whole_number
 from dagprobit.analysis.records import fingerprint
-from dagprobit.analysis.refits import Progress, Refit, Refitted, balanced_folds, plan_refit, run_all
+from dagprobit.analysis.refits import Progress, Refit, Refitted, balanced_folds, plan_refit, run_all, searched
 from dagprobit.data.names import counted
 from dagprobit.errors import InputError, listing, named
 from dagprobit.posterior import Posterior
@@ -21,7 +21,7 @@ FOUND = 0.5
 MOSTLY = 0.75
 PARTS = 5  # a resample leaves out one of this many parts, so each round of them leaves out every sample once
 ON_RISK, RESPONSES = ("raises", "lowers", "direct"), ("rises", "falls", "responds")  # up, down, and a direct edge
-ABOUT_OUTCOME = ON_RISK + RESPONSES
+ABOUT_OUTCOME = (*ON_RISK, "set", *RESPONSES)  # a set is of genes that a search cannot tell apart
 VERDICTS = ("holds throughout", "mostly holds", "fragile", "only in refits", "not checked")
 
 
@@ -124,7 +124,7 @@ def sensitivity(
 ) -> Sensitivity:
     """Refit the run in several ways, with its known biology, and see which findings hold.
 
-    edge_factors: a refit for each, with the prior odds of an edge multiplied by it.
+    edge_factors: a refit for each, with the prior odds of an edge, and a search's expected drivers, multiplied by it.
     g_factors: a refit for each, with `g` multiplied by it. A larger `g` expects smaller effects.
     resamples: refits that each leave out a fifth of the events and of the controls, chosen by `seed`. Samples are
         not drawn with replacement, since a repeated sample would pass for evidence of an edge.
@@ -137,7 +137,7 @@ def sensitivity(
     rows, support = {}, {}
     for number, summary in done.items():
         name, kind, refit = plans[number]
-        prior = [refit.keywords["edge_prior"], refit.keywords["g"], len(refit.study.genes)]
+        prior = [refit.keywords["edge_prior"], refit.keywords["g"], refit.samples]
         rows[name] = [kind, *prior, summary.iterations, summary.converged, summary.support is None, summary.message]
         if summary.support is not None:
             support[name] = summary.support
@@ -151,12 +151,13 @@ def sensitivity(
 def _plans(
     posterior: Posterior, edge_factors: Any, g_factors: Any, resamples: int, seed: int
 ) -> list[tuple[str, str, Refit]]:
-    settings = posterior.settings
+    settings, search = posterior.settings, searched(posterior)
     changes: list[tuple[str, str, dict[str, Any]]] = []
     for factor in _factors("edge_factors", edge_factors):
         odds = factor * settings.edge_prior / (1 - settings.edge_prior)
         name = f"{'Sparser' if factor < 1 else 'Denser'} prior (odds × {factor:g})"
-        changes.append((name, "prior", {"edge_prior": odds / (1 + odds)}))
+        drivers = {"expected_drivers": factor * search.search_settings.expected_drivers} if search else {}
+        changes.append((name, "prior", {"edge_prior": odds / (1 + odds), **drivers}))
     for factor in _factors("g_factors", g_factors):
         name = f"{'Larger' if factor < 1 else 'Smaller'} effects (g × {factor:g})"
         changes.append((name, "prior", {"g": settings.g * factor}))
@@ -189,7 +190,14 @@ def _claims(posterior: Posterior) -> pd.DataFrame:
     assumed = {frozenset(edge) for edge in posterior.settings.required}
     signs = (*ON_RISK[:2], *RESPONSES[:2])
     rows = [row for row in rows if row[0] in signs or {names[row[1]], names[row[2]]} not in assumed]
-    return pd.DataFrame(rows, columns=["kind", "parent", "child"])
+    search = searched(posterior)
+    sets = {
+        names.index(genes[0]): genes
+        for genes in (search.sets()["genes"] if search else ())
+        if genes[1:] and genes[0] in names
+    }
+    table = pd.DataFrame(rows + [("set", first, outcome) for first in sets], columns=["kind", "parent", "child"])
+    return table.assign(members=[()] * len(rows) + list(sets.values()))
 
 
 def _support(posterior: Posterior, claims: pd.DataFrame) -> np.ndarray:
@@ -202,7 +210,10 @@ def _support(posterior: Posterior, claims: pd.DataFrame) -> np.ndarray:
         up, down = posterior.responses().loc[posterior.genes.columns, ["p_raises", "p_lowers"]].to_numpy().T
     gene, either = np.minimum(parent, child), np.minimum(edges[parent, child] + edges[child, parent], 1)
     cases = [np.isin(kind, ["raises", "rises"]), np.isin(kind, ["lowers", "falls"]), kind == "link"]
-    return np.select(cases, [up[gene], down[gene], either], edges[parent, child])
+    support = np.select(cases, [up[gene], down[gene], either], edges[parent, child])
+    if search := searched(posterior):
+        support[kind == "set"] = [search.probability_of_any(genes) for genes in claims["members"][kind == "set"]]
+    return support
 
 
 def _summarise(task: tuple[Refit, pd.DataFrame], stop: threading.Event | None) -> _Summary:
@@ -221,6 +232,7 @@ def statement(kind: str, parent: str, child: str) -> str:
         "raises": "{} raises the risk",
         "lowers": "{} lowers the risk",
         "direct": "{} acts directly on {}",
+        "set": "{} or a gene of its set acts on {}",
         "rises": "{1} rises with {0}",
         "falls": "{1} falls with {0}",
         "responds": "{1} responds directly to {0}",
@@ -234,7 +246,7 @@ def _judge(
     posterior: Posterior, claims: pd.DataFrame, support: pd.DataFrame, kinds: pd.Series
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     names, holds = np.array(posterior.study.names, object), support > FOUND
-    table = claims.assign(parent=names[claims["parent"]], child=names[claims["child"]])
+    table = claims.drop(columns="members").assign(parent=names[claims["parent"]], child=names[claims["child"]])
     table.insert(0, "finding", [statement(*claim) for claim in with_labels(posterior, table).itertuples(index=False)])
     table["probability"] = _support(posterior, claims)
     table["lowest"], table["highest"] = support.min(axis=1).astype(float), support.max(axis=1).astype(float)
