@@ -43,10 +43,12 @@ def find_doubts(posterior: "Posterior") -> Doubts:
     known, background = np.isfinite(score), programmes.recorded(record, study.genes.index)
     given = np.column_stack([np.ones(len(score)), study.design, *([] if background is None else [background])])
     genes, score, given = study.genes[known], score[known], given[known]
-    survive, fade, likely = [], [], list(direct.index[direct > LIKELY])
+    likely, survive = list(direct.index[direct > LIKELY]), []
     for gene in likely if background is not None else ():
         others = np.column_stack([given, genes[[other for other in likely if other != gene]]])
-        (survive if partial_p_values(genes[[gene]], score, others)[0] * len(direct) < LEVEL else fade).append(gene)
+        if partial_p_values(genes[[gene]], score, others)[0] * len(direct) < LEVEL:
+            survive.append(gene)
+    fade = [gene for gene in likely if background is not None and gene not in survive]
     parents = list(direct.index[: max(len(likely), math.ceil(direct.sum()))])
     rest = list(direct.index[len(parents) :])
     p_values = partial_p_values(genes[rest], score, np.column_stack([given, genes[parents]]))

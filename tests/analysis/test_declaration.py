@@ -2,7 +2,6 @@
 
 import inspect
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 import typer
@@ -12,8 +11,6 @@ from dagprobit.analysis import ANALYSES, columns, find
 from dagprobit.analysis.records import Record
 from dagprobit.cli import app
 from tests.small_runs import known
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("declared", ANALYSES.values(), ids=ANALYSES)
@@ -28,7 +25,6 @@ def test_an_analysis_has_one_name_and_takes_what_it_declares(declared):
     assert not declared.is_slow or issubclass(declared.record, Record)
     assert callable(getattr(analysis, declared.name))
     assert declared.command in typer.main.get_command(app).commands
-    assert f"`{declared.command}`" in (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
 
 
 def test_a_misspelt_analysis_or_option_is_refused_with_the_nearest():

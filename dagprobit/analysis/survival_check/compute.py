@@ -21,7 +21,7 @@ class SurvivalCheck(NamedTuple):
 
 
 def compute(posterior: Posterior) -> SurvivalCheck:
-    curves, horizon, rows = posterior.survival_check(), posterior.study.horizon, {}
+    curves, horizon, rows = posterior.survival_check(), posterior.study.horizon or 0, {}
     for name, curve in curves.groupby("group", sort=False):
         if curve["time"].iloc[-1] < horizon and curve["observed"].iloc[-1] > 0:  # none of it was followed that long
             continue
