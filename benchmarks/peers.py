@@ -21,6 +21,7 @@ from dagprobit.model.measured import measured_changes
 from dagprobit.model.study import checked_study
 
 SURE = 0.9  # the probability from which dagprobit's arrow counts as named
+SWEEPS = 512  # fixed, so that the result does not depend on the clock
 CLEAR_Z = 4.0
 MOST_FOR_GIES = 30  # genes. Its time grows faster than their cube
 MARKERS = 20  # of a whole matrix, for the methods that learn a graph
@@ -64,7 +65,8 @@ def from_graph(adjacency: np.ndarray) -> Arrows:
 
 
 def network(case: Network) -> Arrows:
-    posterior = dagprobit.fit(case.genes, case.coin, targets=case.targets, covariates=case.batches, precision=0.02)
+    design = {"targets": case.targets, "covariates": case.batches}
+    posterior = dagprobit.fit(case.genes, case.coin, **design, iterations=SWEEPS, chains=4)
     probabilities = posterior.edge_probabilities().to_numpy()[:-1, :-1]
     return Arrows(probabilities, probabilities > SURE)
 
@@ -161,7 +163,7 @@ def judge_networks(folder: Path, case: str, method: str) -> str:
 def drivers(genes: pd.DataFrame, outcome: pd.Series, method: str) -> set[str]:
     """The genes that a method ties to the outcome. A graph of the strongest markers names the outcome's neighbours."""
     if method == "dagprobit":
-        table = dagprobit.discover(genes, outcome).drivers()
+        table = dagprobit.discover(genes, outcome, max_seconds=np.inf).drivers()
         return set(table.index[table["role"] == "driver"])
     p_values = pd.Series(stats.ttest_ind(genes[outcome == 1], genes[outcome == 0]).pvalue, genes.columns)
     if method == "correlation":

@@ -17,7 +17,7 @@ Process = subprocess.Popen[bytes]
 # A job is a function that calls compiled code as a run does. Each list is one process's work, the most needed first.
 GRAPH = ["dagprobit.sampling.warm_up:graph"]
 OUTCOME = ["dagprobit.sampling.warm_up:outcome", "dagprobit.sampling.warm_up:effects"]
-LATER = ["dagprobit.sampling.warm_up:paper"]
+LATER = ["dagprobit.groups.warm_up:graph", "dagprobit.sampling.warm_up:paper"]
 
 
 def start(*lanes: Sequence[str]) -> list[Process]:

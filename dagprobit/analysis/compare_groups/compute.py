@@ -7,6 +7,7 @@ import pandas as pd
 
 from dagprobit.analysis.records import Record, fingerprint
 from dagprobit.analysis.refits import Progress
+from dagprobit.discovery.result import Discovery
 from dagprobit.groups import GroupComparison
 from dagprobit.groups.comparing import compare
 from dagprobit.groups.membership import checked_groups
@@ -41,7 +42,8 @@ def compute(posterior: Posterior, groups: pd.Series, progress: Progress | None =
         chains=max(posterior.settings.chains, MIN_CHAINS),
         max_seconds=default_seconds(posterior.genes.shape[1]),
     )
-    if posterior.whole is not posterior.study and posterior.study.has_risk:
+    if isinstance(posterior, Discovery) and posterior.study.has_risk:
         # These genes were chosen for going with the outcome. Letting all of them in again would count that twice.
-        shared = posterior.edge_probabilities().to_numpy()[:-1, -1] >= FOUND_BY_SEARCH
+        found = posterior.drivers().loc[posterior.genes.columns]
+        shared = (found["set"].notna() | (found["probability"] >= FOUND_BY_SEARCH)).to_numpy()
     return KeptComparison(run=fingerprint(posterior), **vars(compare(grouped, settings, report, shared_parents=shared)))

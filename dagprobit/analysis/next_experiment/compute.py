@@ -18,6 +18,7 @@ from dagprobit.analysis.arguments import finite_number, whole_number
 from dagprobit.analysis.declaration import needs_risk
 from dagprobit.analysis.next_experiment import SAMPLES, SHIFT
 from dagprobit.errors import InputError, listing, named
+from dagprobit.model.study.follow_up import event_rate
 from dagprobit.posterior import Posterior
 
 MOST_GENES = 40
@@ -60,13 +61,13 @@ class NextExperiment:
                 f"would remove about {best['teaches']:.0%} of the uncertainty in the genes' effects on {self.outcome}."
             )
         alike = teaches.index[1:][teaches.iloc[1:] >= ALIKE * best["teaches"]]
-        in_cells = ranking["from_genes"].idxmax()
+        gene, share = ranking["from_genes"].idxmax(), ranking["from_genes"].max()
+        in_cells = f"the best is {gene}, with {share:.0%}" if share >= LITTLE else "no gene would teach much"
         return (
             f"Turning {best.name} {way} in {self.size:,} samples would teach most: it would remove about "
             f"{best['teaches']:.0%} of the uncertainty in the genes' effects on {self.outcome}. "
             + (f"Nearly as good: {listing(alike, 3)}. " if len(alike) else "")
-            + f"If the experiment cannot show {self.outcome} itself, as in a cell line, the best is {in_cells}, "
-            f"with {ranking.loc[in_cells, 'from_genes']:.0%}."
+            + f"If the experiment cannot show {self.outcome} itself, as in a cell line, {in_cells}."
         )
 
 
@@ -84,7 +85,7 @@ def next_experiment(posterior: Posterior, *, size: int = SAMPLES, shift: float =
     p_effect = (posterior.total_effects() != 0).mean().to_numpy()
     genes = _nearest_to_outcome(posterior, p_effect)
     totals, covariance = _standardised_model(posterior, genes)
-    effects, rate = totals[:, :-1, -1], float(posterior.study.events.mean())
+    effects, rate = totals[:, :-1, -1], event_rate(posterior.study)
     effects = effects - effects.mean(axis=0)
     doubt, rows = max(float(effects.var(axis=0).sum()), 1e-300), []
     for gene in range(len(genes)):

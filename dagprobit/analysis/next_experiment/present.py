@@ -39,7 +39,8 @@ def present(posterior: Posterior, result: NextExperiment) -> list[Block]:
         Table(pd.DataFrame(texts), "Experiments, the most instructive first", help=HELP, most=SHOWN, folded=True),
         Note(
             f"The gene is moved by {abs(result.shift):g} standard deviations, and all genes are measured. The gene "
-            "that teaches most need not be a driver: showing that it is none can settle other genes' effects."
+            "that teaches most need not be a driver: showing that it is none can settle other genes' effects. "
+            "The ranking takes the model for granted: only setting a likely driver itself rules out a hidden cause."
             + (f" Not ranked: {counted(result.left_out, 'gene')} far from the outcome." if result.left_out else "")
         ),
         Data("next_experiment", ranking),

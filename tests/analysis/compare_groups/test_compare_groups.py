@@ -1,6 +1,7 @@
 import html
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -63,3 +64,11 @@ def test_the_command_adds_it_to_the_report_the_tables_and_the_script(grouped, tm
     assert html.escape(said) in Path("results/report.html").read_text(encoding="utf-8")
     assert pd.read_csv("results/group_differences.csv", index_col="gene")["p_differs"]["y"] > 0.9
     assert "compare_groups" in Path("results/repeat.py").read_text(encoding="utf-8")
+
+
+def test_genes_that_a_search_chose_for_going_with_the_outcome_get_no_effect_from_it():
+    rng = np.random.default_rng(0)
+    genes, outcome = pd.DataFrame(rng.standard_normal((120, 2000))).add_prefix("G"), pd.Series([0, 1] * 60, name="y")
+    search, groups = dagprobit.discover(genes, outcome, network_size=5, iterations=64), np.arange(120) // 60
+    assert dagprobit.compare_groups(search.genes, outcome, groups, iterations=64).effects()["effect"].abs().max() > 0.1
+    assert ANALYSIS.answer(search, groups=pd.Series(groups)).result.effects()["effect"].abs().max() < 0.05
