@@ -6,4 +6,5 @@ _PACKAGE = Path(__file__).resolve().parent
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 EXAMPLE = APP_FOLDER / "sample_data" / "breast_cancer.csv"
 EXAMPLE_SAMPLES = EXAMPLE.with_name("clinical.csv")
+EXAMPLE_MATRIX = EXAMPLE.with_name("whole_matrix.tsv.gz")
 EXAMPLE_OUTCOME = "metastasis"
