@@ -18,13 +18,14 @@ Process = subprocess.Popen[bytes]
 GRAPH = ["dagprobit.sampling.warm_up:graph"]
 OUTCOME = ["dagprobit.sampling.warm_up:outcome", "dagprobit.sampling.warm_up:effects"]
 LATER = ["dagprobit.groups.warm_up:graph", "dagprobit.sampling.warm_up:paper"]
+SEARCH = ["dagprobit.discovery.search:warm_up"]
 
 
 def start(*lanes: Sequence[str]) -> list[Process]:
     """A process for each list of jobs, by default for all. If one fails, a run compiles for itself and reports why."""
     processes, quiet = [], subprocess.DEVNULL
     paths = {"PYTHONPATH": os.pathsep.join(path or os.curdir for path in sys.path)}  # to find this very package
-    for jobs in lanes or (GRAPH + LATER, OUTCOME):
+    for jobs in lanes or (GRAPH + LATER, OUTCOME + SEARCH):
         with suppress(OSError):
             command = [sys.executable, "-P", "-m", "dagprobit.precompiling", *jobs]
             processes.append(subprocess.Popen(command, env=os.environ | paths, stdin=quiet, stdout=quiet, stderr=quiet))

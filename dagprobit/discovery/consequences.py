@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import linalg, special, stats
 
 from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual, q_values, z_of
+from dagprobit.discovery.design import Design
 from dagprobit.discovery.search import Search
 from dagprobit.discovery.sets import PURITY
 from dagprobit.model.study import Study
@@ -37,9 +38,22 @@ def find_consequences(whole: Study, search: Search) -> Consequences:
     design, probabilities = search.design, search.history.probabilities
     parents = np.union1d(np.flatnonzero(probabilities > LIKELY), [each.genes[0] for each in search.sets]).astype(int)
     parents = parents[np.argsort(-probabilities[parents], kind="stable")]
-    freedom = design.samples - design.fixed
-    programmes = min(max(10, freedom // 20), freedom // 8, 50)
-    return check(whole, design.genes, design.basis[: design.fixed + programmes].T, parents)
+    return check(whole, design.genes, _broad_programmes(whole, design), parents)
+
+
+def _broad_programmes(study: Study, design: Design) -> np.ndarray:
+    """Samples × the constant, the covariates, and the scores of the programmes that lead among samples of one outcome.
+
+    Enough consequences make a programme of their own, behind which they would hide. It is not among these.
+    """
+    freedom, axes = design.samples - design.fixed, design.adjustment.axes
+    count = min(max(10, freedom // 20), freedom // 8, 50, len(design.programmes.strength))
+    outcome, span = outcome_residual(study, axes), design.programmes.scores.T
+    span = span - np.outer(outcome, outcome @ span) / max(outcome @ outcome, 1e-30)
+    loadings = design.genes @ linalg.orth(span).astype(np.float32)
+    turn = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1][:, :count]
+    scores = design.genes.T @ (loadings @ turn)
+    return np.column_stack([axes, scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-30)])
 
 
 def check(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarray) -> Consequences:

@@ -12,7 +12,7 @@ from dagprobit.discovery.design import Design
 from dagprobit.discovery.model import SearchModel, size_prior
 from dagprobit.discovery.sampler import SearchSampler, dispersed_start
 from dagprobit.discovery.sets import CredibleSet, credible_sets
-from dagprobit.discovery.task import Task
+from dagprobit.discovery.task import Task, checked_inputs
 from dagprobit.errors import listing
 from dagprobit.model.draws import Draws
 from dagprobit.model.ordered import ordering
@@ -139,3 +139,9 @@ class Search:
         )
         axes, fixed = draws.covariate_slopes, design.fixed
         return axes[:, :fixed] @ basis[:fixed], axes[:, fixed:] @ basis[fixed:], slopes @ levels
+
+
+def warm_up() -> None:
+    """A job of `dagprobit.precompiling`."""
+    whole, task = checked_inputs(np.eye(8, 4), [0, 1] * 4, {"chains": 1})
+    SearchRun(whole, task, task.settings(whole), None).prepare()

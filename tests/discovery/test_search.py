@@ -57,6 +57,10 @@ def enumerated(genes, grade, covariates, expected, required=()):
     weight = 1 / first.pdf(steps[:, 0]) / gap.pdf(steps[:, 1:]).prod(axis=1)
     edges = np.pad(steps.cumsum(axis=1), ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
     v, rest = from_the_prior(uniform[:, p + 1 + gaps :], axes, scores, strength)
+    # Few of the prior's draws of a covariate's coefficient fit the data, so narrower ones are weighted.
+    normal = special.ndtri(uniform[:, uniform.shape[1] - axes.shape[1] :])
+    rest -= 0.75 * normal * model.COVARIATE_SPREAD * np.sqrt(len(genes)) @ axes.T
+    weight *= np.exp((1 - 0.25**2) / 2 * (normal**2).sum(axis=1))
     free, total, sums = p - len(required), 0, 0
     for parents in itertools.product(*([1] if gene in required else [0, 1] for gene in range(p))):
         means, k = slopes * parents @ adjusted.T + rest, sum(parents) - len(required)
@@ -122,10 +126,10 @@ def test_the_number_of_parents_has_no_cap():
 def test_two_genes_that_only_act_together_are_found():
     """Neither goes with the outcome on its own, and no single step leads to them."""
     rng = np.random.default_rng(2)
-    levels = rng.standard_normal((150, 2000))
+    levels = rng.standard_normal((150, 500))
     levels[:, 1] = levels[:, 0] + 0.15 * levels[:, 1]
     latent = 12 * (levels[:, 1] - levels[:, 0]) + rng.standard_normal(150)
-    history = searched(levels, (latent > 0).astype(int), 128)
+    history = searched(levels, (latent > 0).astype(int), 1024)
     assert history.chain_probabilities()[:, :2].min() > 0.9
 
 
