@@ -89,7 +89,9 @@ def calls(case: Case) -> tuple[dict[str, tuple[np.ndarray, float]], dict[str, np
     tests = stats.false_discovery_control(np.nan_to_num(p_values, nan=1)) <= 0.05, time.process_time() - began
     with tempfile.TemporaryDirectory() as folder:
         np.column_stack([both[:, :-1], case.outcome, both[:, -1]]).T.tofile(file := Path(folder) / "values")
-        subprocess.run(["Rscript", "-e", PEERS_IN_R, file, *map(str, case.genes.shape)], check=True, capture_output=True)
+        subprocess.run(
+            ["Rscript", "-e", PEERS_IN_R, file, *map(str, case.genes.shape)], check=True, capture_output=True
+        )
         seconds, susie, lasso = np.split(np.fromfile(file), [2, 2 + len(table)])
     named |= {"susieR": (susie >= 0.9, seconds[0]), "lasso": (lasso > 0, seconds[1]), "per-gene tests": tests}
     flagged = found.consequences.found  # its probabilities are then not offered as those of driving

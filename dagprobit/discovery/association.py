@@ -1,7 +1,7 @@
 """How each gene goes with the outcome on its own, which is what makes a marker."""
 
 import numpy as np
-from scipy import special, stats
+from scipy import linalg, special, stats
 
 from dagprobit.discovery.design import Adjustment
 from dagprobit.model.study import Study
@@ -25,12 +25,18 @@ def z_of(correlation: np.ndarray, freedom: int) -> np.ndarray:
 
 def association(study: Study, adjustment: Adjustment, levels: np.ndarray) -> np.ndarray:
     """z per row of `levels`, which are adjusted for the covariates. It is positive where events have more."""
-    residual = outcome_residual(study, adjustment.axes)
-    lengths = np.sqrt(np.einsum("ij,ij->i", levels, levels) * (residual @ residual))
-    correlation = levels @ residual.astype(np.float32) / np.maximum(lengths, 1e-30)
-    return z_of(correlation, len(residual) - adjustment.axes.shape[1] - 1)
+    return partial_z(study, levels, adjustment.axes)
 
 
 def q_values(z: np.ndarray) -> np.ndarray:
     """The false discovery rate at which each would be called (Benjamini and Hochberg 1995)."""
     return stats.false_discovery_control(2 * special.ndtr(-np.abs(z)))
+
+
+def partial_z(study: Study, levels: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """`association` with the columns of `given`, a constant among them, held fixed; 0 for a row that they explain."""
+    axes = linalg.orth(given.astype(float), 1e-6)
+    residual, squares = outcome_residual(study, axes), np.einsum("ij,ij->i", levels, levels)
+    left = squares - ((levels @ axes.astype(np.float32)) ** 2).sum(axis=1)
+    lengths = np.sqrt(np.where(left > 1e-4 * squares, left, np.inf) * max(residual @ residual, 1e-30))
+    return z_of(levels @ residual.astype(np.float32) / lengths, len(residual) - axes.shape[1] - 1)

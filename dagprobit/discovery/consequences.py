@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special, stats
 
-from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual, q_values, z_of
+from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual, partial_z, q_values
 from dagprobit.discovery.design import Design
 from dagprobit.discovery.search import Search
 from dagprobit.discovery.sets import PURITY
 from dagprobit.model.study import Study
 from dagprobit.posterior.claims import outcome_score, share_only_the_outcome
 
-LIKELY = 0.5
 CALIBRATING_GENES = 200  # with fewer, the median z says little about how the rest should be spread
-TELLING_AREA = 0.975  # under the ROC curve of one gene. A driver would need a β above 3.5
+# Areas under the ROC curve. Drivers would need a β above 3 to reach the first, and a joint one of 8 for the second.
+TELLING_ALONE, TELLING_TOGETHER, MOST_TOGETHER = 0.97, 0.995, 3
 MOST_COMPARED = 10
 
 
@@ -35,10 +35,7 @@ class Consequences:
 
 
 def find_consequences(whole: Study, search: Search) -> Consequences:
-    design, probabilities = search.design, search.history.probabilities
-    parents = np.union1d(np.flatnonzero(probabilities > LIKELY), [each.genes[0] for each in search.sets]).astype(int)
-    parents = parents[np.argsort(-probabilities[parents], kind="stable")]
-    return check(whole, design.genes, _broad_programmes(whole, design), parents)
+    return check(whole, search.design.genes, _broad_programmes(whole, search.design), search.likely_parents)
 
 
 def _broad_programmes(study: Study, design: Design) -> np.ndarray:
@@ -65,9 +62,8 @@ def check(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarra
     known = np.isfinite(score)
     if share_only_the_outcome(pd.DataFrame(genes[compared].T[known]), score[known], given[known], fewest=2):
         return Consequences("shared", compared)
-    telling = [gene for gene in compared if _area(study, study.genes.iloc[:, gene].to_numpy()) >= TELLING_AREA]
-    if telling and study.time is None:
-        return Consequences("telling", np.array(telling[:1]))
+    if study.time is None and len(telling := _telling(study, compared)):
+        return Consequences("telling", telling)
     if separate and len(compared) > 1 and np.abs(np.corrcoef(genes[compared]) - np.eye(len(compared))).max() > 0.4:
         return Consequences("dependent", dependent)
     return Consequences()
@@ -79,8 +75,8 @@ def _dependent(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.n
     A weak cause that the search missed does so too. But it shows more clearly once the parents are held fixed, while
     a consequence shows less clearly, since the parents tell much of what the outcome does.
     """
-    alone, _ = _partial_z(study, genes, given)
-    z, axes = _partial_z(study, genes, np.column_stack([given, genes[parents].T]))
+    alone, given = partial_z(study, genes, given), np.column_stack([given, genes[parents].T])
+    z = partial_z(study, genes, given)
     if np.count_nonzero(z) >= CALIBRATING_GENES:  # a broad background widens all z alike (Devlin and Roeder 1999)
         inflation = max(float(np.median(np.abs(z[z != 0])) / special.ndtri(0.75)), 1)
     else:
@@ -89,23 +85,25 @@ def _dependent(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.n
     found = found[np.argsort(-np.abs(z[found]), kind="stable")]
     if len(found) < 2:
         return found, len(found)
+    axes = linalg.orth(given)
     left = genes[found] - genes[found] @ axes @ axes.T
     left /= np.linalg.norm(left, axis=1, keepdims=True)
     return found, 1 + int((np.abs(left @ left[0]) < PURITY).any())  # probes of one gene count once
 
 
-def _partial_z(study: Study, genes: np.ndarray, given: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    axes = linalg.orth(given.astype(float), 1e-6).astype(np.float32)
-    residual = outcome_residual(study, axes.astype(float))
-    whole = np.einsum("ij,ij->i", genes, genes)
-    left = whole - ((genes @ axes) ** 2).sum(axis=1)
-    lengths = np.sqrt(np.where(left > 1e-4 * whole, left, np.inf) * max(residual @ residual, 1e-30))
-    return z_of(genes @ residual.astype(np.float32) / lengths, len(residual) - axes.shape[1] - 1), axes
+def _telling(study: Study, parents: np.ndarray) -> np.ndarray:
+    """One parent, or the first few together, from which the outcome can be read almost without error."""
+    levels = study.genes.iloc[:, parents].to_numpy()
+    levels = levels - levels.mean(axis=0)
+    for place in range(len(parents)):
+        if _area(study, levels[:, place]) >= TELLING_ALONE:
+            return parents[[place]]
+    few = levels[:, :MOST_TOGETHER]
+    is_told = len(parents) > 1 and _area(study, few @ np.linalg.lstsq(few, study.outcome)[0]) >= TELLING_TOGETHER
+    return parents[: MOST_TOGETHER * is_told]
 
 
 def _area(study: Study, levels: np.ndarray) -> float:
     is_event = study.outcome.to_numpy() == 1
-    if is_event.all():
-        return 0.5
     area = stats.mannwhitneyu(levels[is_event], levels[~is_event]).statistic / is_event.sum() / (~is_event).sum()
     return max(area, 1 - area)

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from dagprobit import precompiling
 from dagprobit.discovery.association import association
 from dagprobit.discovery.choice import network_genes
 from dagprobit.discovery.design import Adjustment
@@ -19,8 +20,9 @@ from dagprobit.fitting import drive, one_blas_thread, sample
 from dagprobit.model.rules import Edge
 from dagprobit.model.study import Study, checked_study
 from dagprobit.posterior import Posterior
-from dagprobit.sampling.driver import Progress
+from dagprobit.sampling.driver import Progress, available_cores
 from dagprobit.sampling.history import segment_length
+from dagprobit.sampling.warm_up import is_first_run
 
 Callback = Callable[[Progress[Discovery]], Any]
 
@@ -167,6 +169,8 @@ class _Job:
             return Search(run.design, run.checkpoint()), reason
 
         report = self._reporter("searching", 0, SEARCH_PROGRESS, lambda found: self._sketch(*found))
+        if min(self.threads or 2, available_cores()) > 1 and is_first_run():
+            precompiling.start(precompiling.GRAPH)  # while this process compiles the search
         start = partial(SearchRun, self.whole, self.task, settings, earlier)
         return drive(start, finish, report, settings.precision, self.threads)
 

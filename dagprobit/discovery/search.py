@@ -126,6 +126,13 @@ class Search:
     def sets(self) -> list[CredibleSet]:
         return credible_sets(self.history.draws, self.history.probabilities, self.design.adjustment.adjusted)
 
+    @cached_property
+    def likely_parents(self) -> np.ndarray:
+        """The genes that are likelier than not, and the first of each set; the likeliest first."""
+        probabilities = self.history.probabilities
+        genes = np.union1d(np.flatnonzero(probabilities > 0.5), [each.genes[0] for each in self.sets]).astype(int)
+        return genes[np.argsort(-probabilities[genes], kind="stable")]
+
     def parts(self, draws: Draws, other: Study | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each draws × samples: what the covariates with the constant, the background and the genes add to Z."""
         design, parents = self.design, np.unique(draws.parent)

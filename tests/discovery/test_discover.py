@@ -55,7 +55,7 @@ def test_the_network_holds_parents_partners_and_named_genes(found):
 
 def test_a_risk_moves_each_sample_from_where_it_stands(found):
     """Worked out from the search's own draws, for a gene set together with all that it could act through."""
-    draws, levels = found.search.history.draws, {gene: 8.0 for gene in found.genes}
+    draws, levels = found.search.history.draws, dict.fromkeys(found.genes, 8.0)
     given = np.column_stack([np.ones(160), found.study.design])
     whole = found.whole.genes.to_numpy()
     residuals = whole - given @ np.linalg.lstsq(given, whole)[0]
