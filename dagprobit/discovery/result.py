@@ -16,6 +16,7 @@ from dagprobit.discovery.consequences import Consequences, find_consequences
 from dagprobit.discovery.design import Adjustment
 from dagprobit.discovery.search import Search, diagnose_search, joined, slopes_of
 from dagprobit.discovery.settings import SearchSettings
+from dagprobit.discovery.stand_ins import stand_ins
 from dagprobit.discovery.task import Task
 from dagprobit.errors import InputError
 from dagprobit.model.draws import Draws, with_outcome
@@ -80,7 +81,9 @@ class Discovery(Posterior):
     @cached_property
     def _drivers(self) -> pd.DataFrame:
         z = self._association
-        table = roles.gene_table(self.whole, self.task, self.search, q_values(z), self.consequences)
+        table = roles.gene_table(
+            self.whole, self.task, self.search, q_values(z), self.consequences, list(self.stand_ins)
+        )
         table.insert(table.columns.get_loc("q_value"), "association", z)
         return table.iloc[np.lexsort([-np.abs(z), -table["probability"]])]
 
@@ -100,6 +103,12 @@ class Discovery(Posterior):
     def consequences(self) -> Consequences:
         """The signs that the outcome changes expression. If there are any, no gene is called a driver."""
         return find_consequences(self.whole, self.search) if self.search else Consequences()
+
+    @cached_property
+    def stand_ins(self) -> dict[str, str]:
+        """Likely parents that lose their effect beside an annotation, each with that annotation. None is a driver."""
+        found = stand_ins(self.whole, self.search) if self.search else {}
+        return {self.whole.genes.columns[gene]: annotation for gene, annotation in found.items()}
 
     def summary(self) -> str:
         """The answer, in a sentence or two."""

@@ -24,7 +24,12 @@ EVERY_CHAIN = 0.75  # what each chain must give a driver, so that a search that 
 
 
 def gene_table(
-    whole: Study, task: Task, search: Search | None, q_values: np.ndarray, consequences: Consequences
+    whole: Study,
+    task: Task,
+    search: Search | None,
+    q_values: np.ndarray,
+    consequences: Consequences,
+    stand_ins: list[str],
 ) -> pd.DataFrame:
     """The table of `Discovery.drivers`, in the matrix's order and without the association."""
     count, differs = len(q_values), q_values <= FALSE_DISCOVERIES
@@ -42,7 +47,7 @@ def gene_table(
         role[consequences.genes] = "possible consequence"
         if is_judgeable(history) and not consequences.found:
             is_agreed = history.chain_probabilities().min(axis=0) >= EVERY_CHAIN
-            role[(probability >= DRIVER) & is_agreed & ~has_rival] = "driver"
+            role[(probability >= DRIVER) & is_agreed & ~has_rival & ~whole.genes.columns.isin(stand_ins)] = "driver"
         role[task.parents_by_rule(whole, "required")] = "assumed"
     columns = {"probability": probability, "set": pd.array(number, "Int64"), "role": role, "coefficient": coefficient}
     return pd.DataFrame(columns | {"q_value": q_values, "error": error}, whole.genes.columns.rename("gene"))

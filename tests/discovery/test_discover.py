@@ -97,6 +97,18 @@ def test_consequences_are_not_called_drivers(matrix, count, shift, sign):
     assert table["role"].iloc[0] == "possible consequence" and "seems to change expression" in found.summary()
 
 
+def test_a_gene_that_stands_in_for_an_annotation_is_no_driver(matrix):
+    rng, genes = np.random.default_rng(5), matrix[0].copy()
+    subtype = pd.Series(rng.integers(0, 2, 160), genes.index)
+    genes["G9"] += 12 * subtype
+    latent = 2.5 * (subtype - 0.5) + 0.6 * (genes["G3"] - 7) + rng.standard_normal(160)
+    annotations = pd.DataFrame({"the outcome again": latent, "subtype": subtype.map({0: "basal", 1: "luminal"})})
+    found = dagprobit.discover(genes, events(latent), annotations=annotations, **JUDGED)
+    table = found.drivers().loc[["G9", "G3"]]
+    assert found.stand_ins == {"G9": "subtype"}
+    assert table["probability"].min() > 0.95 and list(table["role"]) == ["candidate", "driver"]
+
+
 def test_a_search_that_cannot_be_judged_names_no_driver(planted):
     found = dagprobit.discover(**planted, **SHORT)
     assert found.drivers().at["G0", "probability"] > 0.95 and found.drivers().at["G0", "role"] == "candidate"
