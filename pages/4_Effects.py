@@ -5,6 +5,7 @@ import streamlit as st
 from dagprobit import plots
 from dagprobit.posterior import sentences
 from dagprobit.ui import analyses, frame, tables, widgets
+from dagprobit.ui.text import escape
 
 view = frame.result_page("Effects")
 study = view.posterior.study
@@ -24,6 +25,8 @@ with spread:
 st.subheader("One gene", anchor=False)
 gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session", width=320)
 widgets.answer(view.once(sentences.gene_sentence, gene))
+if note := view.once(sentences.settled_note, gene):
+    st.caption(escape(note))
 widgets.chart(view.once(plots.effect_curve, gene), "effect_curve")
 if study.time is not None:
     widgets.chart(view.once(plots.gene_over_time, gene), "risk_over_time")

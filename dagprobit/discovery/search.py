@@ -107,6 +107,7 @@ def joined(search: Diagnostics, network: Diagnostics) -> Diagnostics:
         edge_error=error,
         unsettled_effects=search.unsettled_effects,
         outcome_settled=search.converged,
+        settled_effects=network.settled_effects if search.converged and network.converged else [],
         table=pd.concat([network.table, search.table], ignore_index=True),
     )
 

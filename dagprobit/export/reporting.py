@@ -66,6 +66,8 @@ def _network(posterior: Posterior, threshold: float) -> Section:
             "Coefficient": ["" if pd.isna(value) else f"{value:+.3g}" for value in edges["weight"]],
         }
     )
+    if not posterior.diagnostics().converged:
+        table["Settled"] = edges["settled"].to_numpy()
     blocks: list[Block] = [
         Answer(sentences.network_sentence(posterior, threshold)),
         plots.network_graph(posterior, threshold),
@@ -85,7 +87,8 @@ def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
         plots.effect_boxplots(posterior),
     ]
     for gene in dict.fromkeys([effects.index[0], *likely[:MOST_CURVES], *curves]):
-        blocks += [sentences.gene_sentence(posterior, gene), plots.effect_curve(posterior, gene)]
+        words = f"{sentences.gene_sentence(posterior, gene)} {sentences.settled_note(posterior, gene)}"
+        blocks += [words.strip(), plots.effect_curve(posterior, gene)]
     if posterior.study.time is not None:
         blocks.append(plots.gene_over_time(posterior, effects.index[0]))
     shown = effects.head(MOST_ROWS)
@@ -98,6 +101,8 @@ def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
             "Acts directly": shown["p_direct"].map(percent),
         }
     )
+    if not (diagnostics := posterior.diagnostics()).converged:
+        table.insert(2, "Settled", shown.index.isin(diagnostics.settled_effects))
     which = "every gene" if len(shown) == len(effects) else f"the {len(shown)} genes with the largest effects"
     blocks += [f"The table lists {which}. Its last three columns are probabilities.", table.rename_axis("Gene")]
     return Section("Effects", blocks)

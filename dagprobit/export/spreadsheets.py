@@ -38,7 +38,8 @@ MEANINGS = {
     "error": "The Monte Carlo standard error of probability",
     "weight": "The mean coefficient where the edge is present, in the units of the data",
     "assumed": "Whether the edge was required, and so not learned from the data",
-    "rhat, ess, settled": "Agreement between the chains, effective sample size, and whether both are good enough",
+    "settled": "Whether the chains agree on the row, so that it can be used even if the run has not converged",
+    "rhat, ess": "Agreement between the chains, and effective sample size",
 }
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -47,7 +48,8 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 def tables(posterior: Posterior) -> dict[str, pd.DataFrame]:
     """By file name. The index of each is its first column; a matrix is a table whose columns have a name."""
     study = posterior.study
-    own = {"effects": posterior.effects()} if study.has_risk else {"responses": posterior.responses()}
+    name, by_gene = ("effects", posterior.effects()) if study.has_risk else ("responses", posterior.responses())
+    own = {name: by_gene.assign(settled=by_gene.index.isin(posterior.diagnostics().settled_effects))}
     if study.has_risk and study.covariates is not None:
         own["covariate_effects"] = posterior.covariate_effects()
     return own | {

@@ -14,7 +14,7 @@ from dagprobit.model.draws import Draws
 from dagprobit.model.study import Study
 from dagprobit.posterior import claims, experiments, links, network, responses, storage
 from dagprobit.posterior.interventions import Interventions, tails_of
-from dagprobit.sampling.convergence import Diagnostics, diagnose
+from dagprobit.sampling.convergence import Diagnostics, diagnose, is_judgeable, settled_edges
 from dagprobit.sampling.run import Checkpoint
 from dagprobit.sampling.settings import Settings
 
@@ -125,6 +125,7 @@ class Posterior(Interventions):
         sums, counts = (np.bincount(cells, weights, len(names) ** 2)[wanted] for weights in (draws.weight, None))
         scale, required = self.study.node_scale, set(self.settings.required)
         forward, reverse = probabilities[parent, child], probabilities[child, parent]
+        is_settled = settled_edges(self._errors, self.settings.precision) & is_judgeable(self.checkpoint.history)
         columns = {
             "parent": names[parent],
             "child": names[child],
@@ -134,6 +135,7 @@ class Posterior(Interventions):
             "error": self._errors[parent, child],
             "weight": sums / np.where(counts, counts, np.nan) * scale[child] / scale[parent],
             "assumed": np.array([edge in required for edge in zip(names[parent], names[child], strict=True)], bool),
+            "settled": is_settled[parent, child],
         }
         return pd.DataFrame(columns).sort_values("probability", ascending=False, kind="stable", ignore_index=True)
 
@@ -141,7 +143,8 @@ class Posterior(Interventions):
         """A row per edge with a probability above `above`, the likeliest first.
 
         `reverse` is the probability of the opposite edge, and `either` of a link at all. `weight` is the mean
-        coefficient where the edge is present (NaN if no stored draw has it). `assumed` marks a required edge.
+        coefficient where the edge is present (NaN if no stored draw has it). `assumed` marks a required edge, and
+        `settled` one whose probability can be used even if the run as a whole has not converged.
         """
         return self._edges[self._edges["probability"] > above].copy()
 

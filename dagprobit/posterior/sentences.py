@@ -170,4 +170,21 @@ def run_sentence(posterior: Posterior) -> str:
 
 def convergence_warning(posterior: Posterior) -> str:
     """One line for a figure or a file of a run that did not converge; empty for one that did."""
-    return "" if posterior.diagnostics().converged else "Not converged: these numbers may change with a longer run."
+    diagnostics, genes = posterior.diagnostics(), posterior.genes.shape[1]
+    if diagnostics.converged:
+        return ""
+    if not (settled := len(diagnostics.settled_effects)):
+        return "Not converged: these numbers may change with a longer run."
+    which = "all" if settled == genes else f"{settled:,} of the {genes:,}"
+    kind = "effects" if posterior.study.has_risk else "responses"
+    return f"Not converged: the {kind} of {which} genes are settled, and other numbers may change with a longer run."
+
+
+def settled_note(posterior: Posterior, gene: str) -> str:
+    """The verdict on one gene's effect or response, for a run that did not converge; empty for one that did."""
+    diagnostics = posterior.diagnostics()
+    if diagnostics.converged:
+        return ""
+    if str(gene) in diagnostics.settled_effects:
+        return f"The run has not converged, but the chains agree on {gene}: this result can be used."
+    return f"The chains have not settled on {gene}: continue the run before you use this result."

@@ -1,6 +1,6 @@
 """The verdict: whether a run's numbers can be trusted, and if not all of them, which."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ MAX_RHAT = 1.01
 MIN_ESS = 400
 LOOSEST_PRECISION = 0.02  # five such errors make 0.1, so a looser setting never earns the verdict sooner
 RARE_EFFECT = 0.05  # an effect in fewer draws than this share is too rare for R-hat, and too rare to matter
+STUCK_ERROR = 0.05  # of an edge; beyond it the chains sit in different modes, rather than being imprecise
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Diagnostics:
     unsettled_effects: list[str]  # the genes whose effect on the outcome the chains disagree on
     outcome_settled: bool  # whether the outcome's direct parents are settled
     table: pd.DataFrame
+    settled_effects: list[str] = field(default_factory=list)  # the genes whose effect, or lack of one, can be used
 
 
 def target_error(precision: float) -> float:
@@ -44,13 +46,18 @@ def is_judgeable(history: History) -> bool:
 def diagnose(history: History, names: list[str], precision: float, outcome_is: str = "effect") -> Diagnostics:
     """Judge a run. `names` are the genes and then the outcome."""
     errors, precision, judgeable = history.errors, target_error(precision), is_judgeable(history)
-    table, either = _mixing_table(history, names, outcome_is), np.maximum(errors, errors.T)
-    by_gene, is_cause = either[:-1, :-1].max(axis=0), outcome_is == "cause"
+    is_cause, either = outcome_is == "cause", np.maximum(errors, errors.T)
+    sizes = outcome_responses(history.draws) if is_cause else np.divide(*single_effects(history.draws))
+    table, by_gene = _mixing_table(history, names, sizes), either[:-1, :-1].max(axis=0)
     genes = [names[gene] for gene in np.argsort(-by_gene, kind="stable") if by_gene[gene] > precision]
     failed = table[~table["settled"]]
     effects = list(failed["gene"].dropna())
     outcome_settled = judgeable and either[-1].max() <= precision and "threshold" not in set(failed["quantity"])
     converged = bool(outcome_settled and not genes and failed.empty)
+    settled, kind = names[:-1] if converged else [], "response" if is_cause else "effect"
+    if outcome_settled and not converged:
+        firm = np.flatnonzero(_firm_effects(history, sizes, is_cause))
+        settled = [names[gene] for gene in firm if names[gene] not in effects]
     if converged:
         verdict = [
             f"Converged: {history.chains} independent chains agree, and the largest Monte Carlo error of an edge "
@@ -67,15 +74,17 @@ def diagnose(history: History, names: list[str], precision: float, outcome_is: s
                 f"Edges are unsettled around {listing(genes)} (Monte Carlo error up to {by_gene.max():.3f})."
             )
         if effects:
-            verdict.append(f"The chains disagree on the {'response' if is_cause else 'effect'} of {listing(effects)}.")
+            verdict.append(f"The chains disagree on the {kind} of {listing(effects)}.")
         if judgeable:
             links = "responses to" if is_cause else "parents of"
             verdict.append(f"The direct {links} {names[-1]} are {'settled' if outcome_settled else 'unsettled'}.")
+            if settled:
+                rest = list(pd.Index([*effects, *names[:-1]]).unique().drop(settled))
+                verdict.append(f"The {kind}s of all genes{f' but {listing(rest)}' if rest else ''} can be used.")
             verdict += _settled_parts(names, len(genes), failed)
         verdict.append("Continue the run, or use fewer genes.")
-    return Diagnostics(
-        converged, " ".join(verdict), float(errors.max()), precision, genes, effects, bool(outcome_settled), table
-    )
+    text, error = " ".join(verdict), float(errors.max())
+    return Diagnostics(converged, text, error, precision, genes, effects, bool(outcome_settled), table, settled)
 
 
 def _settled_parts(names: list[str], unsettled: int, failed: pd.DataFrame) -> list[str]:
@@ -88,9 +97,41 @@ def _settled_parts(names: list[str], unsettled: int, failed: pd.DataFrame) -> li
     return parts
 
 
-def _mixing_table(history: History, names: list[str], outcome_is: str) -> pd.DataFrame:
+def settled_edges(errors: np.ndarray, precision: float) -> np.ndarray:
+    """Nodes × nodes, for a run that can be judged: the link is precise, and neither of its genes is stuck elsewhere."""
+    either = np.maximum(errors, errors.T)
+    is_free = np.append(either[:-1, :-1].max(axis=0) <= STUCK_ERROR, True)
+    settled = (either <= target_error(precision)) & is_free[:, None] & is_free
+    settled[-1] = settled[:, -1] = either[-1] <= target_error(precision)
+    return settled
+
+
+def _firm_effects(history: History, effects: np.ndarray, is_cause: bool) -> np.ndarray:
+    """Per gene: the chains agree on the sign of its effect (draws × genes), and nothing stuck could change that.
+
+    A few chains that are stuck can agree by chance. So an effect that passes through a stuck gene is not firm, and
+    neither is the lack of an effect in a stuck part of the graph that touches a gene with one.
+    """
+    signs = np.array([effects > 0, effects < 0]).reshape(2, history.chains, -1, effects.shape[1]).mean(axis=2)
+    is_precise = (signs.std(axis=1, ddof=1) / np.sqrt(history.chains) <= LOOSEST_PRECISION).all(axis=0)
+    is_stuck = np.maximum(history.errors, history.errors.T)[:-1, :-1].max(axis=0) > STUCK_ERROR
+    acts, likely = (effects != 0).mean(axis=0) >= RARE_EFFECT, history.probabilities[:-1, :-1] >= RARE_EFFECT
+    through = _reached(acts & is_stuck, (likely if is_cause else likely.T) & acts)
+    beside = _reached(acts, (likely | likely.T) & is_stuck) & is_stuck
+    return is_precise & ~through & ~beside
+
+
+def _reached(start: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """The nodes of `start`, and all that `steps[from, to]` lead to from them."""
+    reached, fresh = start.copy(), start
+    while fresh.any():
+        fresh = steps[fresh].any(axis=0) & ~reached
+        reached |= fresh
+    return reached
+
+
+def _mixing_table(history: History, names: list[str], effects: np.ndarray) -> pd.DataFrame:
     draws = history.draws
-    effects = outcome_responses(draws) if outcome_is == "cause" else np.divide(*single_effects(draws))
     acting = np.flatnonzero((effects != 0).mean(axis=0) >= RARE_EFFECT)
     overall = {"log posterior": draws.log_posterior, "edge count": draws.edge_counts}
     if draws.threshold.any():

@@ -11,6 +11,7 @@ from dagprobit.sampling.convergence import MAX_RHAT, MIN_ESS
 from dagprobit.ui.view import View
 
 LEAST_LISTED = 0.05
+SETTLED_HELP = "The chains agree on this row, so it can be used although the run has not converged."
 
 
 def _probability(label: str, help: str) -> Any:
@@ -42,6 +43,8 @@ def edges(view: View, gene: str | None) -> None:
     }
     if view.posterior.settings.required:
         columns["assumed"] = CheckboxColumn("Assumed", help="You required this link; it was not learned.")
+    if not view.posterior.diagnostics().converged:
+        columns["settled"] = CheckboxColumn("Settled", help=SETTLED_HELP)
     _show(table, columns)
     st.caption(f"Links with a probability above {LEAST_LISTED}. The Export page has them all.")
 
@@ -65,6 +68,9 @@ def effects(view: View) -> None:
         "p_none": _probability("P(no effect)", "The probability that no path leads from the gene to the outcome."),
         "p_direct": _bar("P(direct)", "The probability that the gene acts on the outcome through no other gene."),
     }
+    if not (diagnostics := view.shown.diagnostics()).converged:
+        table["settled"] = table["gene"].isin(diagnostics.settled_effects)
+        columns["settled"] = CheckboxColumn("Settled", help=SETTLED_HELP)
     _show(table, columns)
 
 

@@ -56,6 +56,9 @@ def test_event_and_control_are_named_as_the_user_chose_them():
 def test_only_a_run_that_did_not_converge_is_warned_of():
     assert sentences.convergence_warning(known()) == ""
     assert sentences.convergence_warning(awkward()).startswith("Not converged")
+    assert sentences.settled_note(known(), "UP") == ""
+    assert sentences.settled_note(awkward(), AWKWARD[0]).startswith("The chains have not settled")
+    assert (known().edges()["settled"].all(), awkward().edges()["settled"].any()) == (True, False)
     assert "8 chains of 100 iterations" in sentences.run_sentence(awkward())
 
 

@@ -5,16 +5,19 @@ import pandas as pd
 import pytest
 
 import dagprobit
-from dagprobit.model.draws import Draws
-from dagprobit.sampling.convergence import diagnose
+from dagprobit.model.draws import Draws, with_outcome
+from dagprobit.sampling.convergence import diagnose, settled_edges
 from dagprobit.sampling.history import History, Segment
 
 NAMES = ["A", "B", "C", "y"]
 A_TO_B, C_TO_OUTCOME = 1, 11
 
 
-def made_up_run(a_to_b, into_outcome=(0.5,) * 4, threshold=(0,) * 4, sweeps=8192):
-    """Independent draws from four chains, each with its own two edge probabilities and mean threshold."""
+def made_up_run(a_to_b, into_outcome=(0.5,) * 4, threshold=(0,) * 4, sweeps=8192, parent=None):
+    """Independent draws from four chains, each with its own two edge probabilities and mean threshold.
+
+    The gene `parent` acts on the outcome in every draw.
+    """
     rng, history = np.random.default_rng(0), History(genes=3, draws_per_segment=64)
     while history.sweeps < sweeps:
         length = history.next_boundary - history.sweeps
@@ -23,6 +26,9 @@ def made_up_run(a_to_b, into_outcome=(0.5,) * 4, threshold=(0,) * 4, sweeps=8192
             Draws(np.zeros(count + 1, int), *edges, np.ones((count, 3)), rng.normal(mean, 1, count), rng.random(count))
             for mean in threshold
         )
+        if parent is not None:
+            slopes = (np.outer(rng.normal(5, 1, count), np.eye(3)[parent]) for _ in draws)
+            draws = tuple(with_outcome(own, slope, own.threshold) for own, slope in zip(draws, slopes, strict=True))
         sums = rng.binomial(length, np.transpose([a_to_b, into_outcome])).astype(float)
         history = history.extended(Segment(length, np.array([A_TO_B, C_TO_OUTCOME]), sums, draws))
     return history
@@ -40,6 +46,19 @@ def test_a_stuck_chain_is_named_with_what_is_settled():
     assert (result.unsettled_genes, result.outcome_settled) == (["A", "B"], True)
     assert "around A, B" in result.verdict
     assert "parents of y are settled" in result.verdict
+
+
+@pytest.mark.parametrize(("parent", "settled"), [(2, ["A", "B", "C"]), (1, ["C"])])
+def test_an_effect_is_settled_only_far_from_where_the_chains_are_stuck(parent, settled):
+    history = made_up_run([1, 1, 1, 0], parent=parent)
+    result = diagnose(history, NAMES, 0.01)
+    assert (result.converged, result.settled_effects, result.unsettled_effects) == (False, settled, [])
+    assert ("all genes can be used" if parent == 2 else "all genes but A, B can") in result.verdict
+    assert settled_edges(history.errors, 0.01)[[0, 0, 2], [1, 2, 3]].tolist() == [False, False, True]
+
+
+def test_no_effect_is_settled_while_the_outcomes_parents_are_not():
+    assert not diagnose(made_up_run([1] * 4, (0.5, 0.5, 0.5, 0.7), parent=2), NAMES, 0.01).settled_effects
 
 
 def test_a_loose_precision_does_not_excuse_a_stuck_chain():

@@ -39,6 +39,8 @@ def present(posterior: Posterior, result: pd.DataFrame) -> list[Block]:
         "P(direct)": result["p_direct"].map(percent),
         "Through": result["through"],
     }
+    if not (diagnostics := posterior.diagnostics()).converged:
+        texts["Settled"] = result.index.isin(diagnostics.settled_effects)
     return [
         Answer(sentences.effects_sentence(posterior)),
         Figure("responses", partial(response_sizes, posterior, result)),
