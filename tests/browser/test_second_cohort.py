@@ -19,5 +19,6 @@ def test_an_uploaded_cohort_gets_verdicts(app, add_run, tmp_path):
     app.click("Test in this cohort")
     app.shows(reading)
     expect(app.figure("replication")).to_contain_text("DOWN: contradicted")
+    expect(app.main.get_by_role("button", name="Test in this cohort")).to_be_enabled()  # the upload is still there
     app.open("Export", app.run_id)
     assert reading in app.download("Download the report").read_text(encoding="utf-8")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dagprobit.discovery.result import Discovery
 from dagprobit.posterior import Posterior
 
 DIRECT, INDIRECT, RESPONDS = "acts directly", "acts through others", "responds"
@@ -31,6 +32,8 @@ def claims_of(posterior: Posterior, above: float) -> list[Claim]:
     direct = _direct(posterior, above)
     leads = [claim.lead for claim in direct if sum(claim.genes.values()) > LIKELY]
     claims = [claim._replace(beside=tuple(gene for gene in leads if gene != claim.lead)) for claim in direct]
+    if isinstance(posterior, Discovery):  # a search stands behind no gene that only a learned arrow leads from
+        return claims
     named = {gene for claim in direct for gene in claim.genes}
     for gene, probability, sign in _one_way(posterior.effects(), above):
         if gene not in named:  # adjusting for a gene's parents leaves its total effect
@@ -55,7 +58,7 @@ def _parents_where_it_acts(posterior: Posterior, gene: str, sign: float) -> tupl
 
 
 def _direct(posterior: Posterior, above: float) -> list[Claim]:
-    if hasattr(posterior, "drivers"):
+    if isinstance(posterior, Discovery):
         table = posterior.drivers()
     else:
         table = pd.DataFrame({"probability": posterior.edge_probabilities().iloc[:-1, -1], "set": np.nan})

@@ -19,6 +19,7 @@ from dagprobit.analysis.replicate.overlap import overlap
 from dagprobit.analysis.replicate.regression import PROGRAMMES, programmes
 from dagprobit.analysis.replicate.result import GENES_ALONE, WHOLE_FIT, Replication
 from dagprobit.data.names import counted
+from dagprobit.discovery.result import Discovery
 from dagprobit.errors import InputError, listing, named
 from dagprobit.model.study import Study, checked_study
 from dagprobit.model.study.columns import as_table
@@ -128,7 +129,7 @@ def _without(study: Study, shared: np.ndarray) -> Study | None:
 def _backgrounds(posterior: Posterior, genes: pd.DataFrame, notes: list[str], warnings: list[str]) -> list[np.ndarray]:
     """A search of the whole matrix claims an effect beside the broad programmes, so its test has them too."""
     tables = [posterior.whole.genes, genes.select_dtypes("number")]
-    if posterior.whole is posterior.study or not posterior.study.has_risk:
+    if not isinstance(posterior, Discovery) or not posterior.study.has_risk:
         return [np.empty((len(table), 0)) for table in tables]
     tables[1] = tables[1].loc[:, tables[1].std() > 0]
     count = min(PROGRAMMES, min(map(len, tables)) // SAMPLES_PER_PROGRAMME)

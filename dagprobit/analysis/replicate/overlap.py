@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dagprobit.analysis.replicate.matching import normal_scores
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
 
@@ -55,6 +56,9 @@ def _twins(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         if fitted is not None:  # these pairs were pulled together, so they must be closer still
             freedom[fitted] /= 2
         found = (ratio**freedom * len(second) < CHANCE) & (squares[:, 0] < CLOSE**2 * np.median(own[:, 0]))
+        if found.any():  # a wrong scale can crowd many samples round one, which is then the twin of none
+            crowd = _nearest(ours[rows[found]], theirs, 3)[0][:, 2]
+            found[found] = squares[found, 0] < CLOSE**2 * crowd
         twins[found] = rows[found]
         return np.argsort(ratio)[:_ANCHORS], rows
 
@@ -64,7 +68,7 @@ def _twins(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     for _ in range(3):
         anchors, rows = search(theirs, anchors)
         x, y = theirs[anchors], ours[rows[anchors]]
-        if len(second) < 2 * _ANCHORS or not np.all(x.std(axis=0) > 1e-6):
+        if len(second) < 2 * _ANCHORS or not np.all(np.minimum(x.std(axis=0), y.std(axis=0)) > 1e-6):
             break
         theirs = (theirs - x.mean(axis=0)) * y.std(axis=0) / x.std(axis=0) + y.mean(axis=0)
     return twins
@@ -82,6 +86,8 @@ def overlap(first: pd.DataFrame, second: pd.DataFrame) -> Overlap:
     genes = np.argsort(-first.var().to_numpy(), kind="stable")[:MOST_GENES]
     ours, theirs = first.to_numpy()[:, genes], second.to_numpy()[:, genes]
     twins, namesakes = _twins(ours, theirs), _same_ids(first.index, second.index)
+    ours, theirs = (normal_scores(table.iloc[:, genes]).to_numpy() for table in (first, second))
+    twins = np.maximum(twins, _twins(ours, theirs))  # by ranks too, in case only one cohort is logged
     shared, warnings = twins >= 0, []
     if shared.any():
         pairs = zip(map(str, second.index[shared]), first.index[twins[shared]], strict=True)
@@ -91,7 +97,7 @@ def overlap(first: pd.DataFrame, second: pd.DataFrame) -> Overlap:
             "The test leaves them out."
         )
     if (doubtful := np.flatnonzero((namesakes >= 0) & ~shared)).size:
-        x, y = _standardised(theirs, theirs)[doubtful], _standardised(ours, ours)
+        x, y = theirs[doubtful], ours
         others = np.random.default_rng(0).integers(len(y), size=(200, len(x)))
         likeness, by_chance = np.mean(x * y[namesakes[doubtful]]), [np.mean(x * y[rows]) for rows in others]
         ids = f"{counted(len(doubtful), 'sample id')}: {listing(second.index[doubtful], 5)}"

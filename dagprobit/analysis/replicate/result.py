@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dagprobit.analysis.records import Record
+from dagprobit.analysis.replicate.claims import INDIRECT
 from dagprobit.analysis.replicate.verdicts import CONTRADICTED, NOT_MEASURED, REPLICATES, UNDECIDED
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
@@ -17,6 +18,10 @@ _VERBS = {
     UNDECIDED: ("stays undecided", "stay undecided"),
     NOT_MEASURED: ("was not measured", "were not measured"),
 }
+
+
+def _joined(names: list[str]) -> str:
+    return f"{listing(names[:-1])} and {names[-1]}" if 1 < len(names) <= 6 else listing(names, 6)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,11 +74,13 @@ class Replication(Record):
             return f"No gene has a probability above {percent(self.above)} in this run, so there is no finding to test."
         cohort = f"In the second cohort ({counted(self.samples, 'sample')}, {counted(self.events, 'event')})"
         clauses = [
-            f"{listing(names, 6)} {verbs[len(names) > 1]}"
+            f"{_joined(list(names))} {verbs[len(names) > 1]}"
             for verdict, verbs in _VERBS.items()
             if len(names := claims["name"][claims["verdict"] == verdict])
         ]
-        return f"{cohort}, {'; '.join(clauses)}."
+        upstream = list(claims["name"][(claims["verdict"] == REPLICATES) & (claims["kind"] == INDIRECT)])
+        doubt = f" For {_joined(upstream)}, that confirms an association, not the arrows that lead to the outcome."
+        return f"{cohort}, {'; '.join(clauses)}.{doubt * bool(upstream)}"
 
     @property
     def prediction_reading(self) -> str:

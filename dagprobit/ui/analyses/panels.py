@@ -73,11 +73,11 @@ def questions(view: View, name: str, asked: Mapping[str, Any] | None) -> None:
 
 
 def _slow(view: View, analysis: Analysis) -> None:
-    job = view.run.job(analysis.name)
+    # The controls stay while the job works, or the browser would drop what was uploaded and chosen.
+    job, text, options = view.run.job(analysis.name), None, controls.options(view, analysis)
     if (status := job.status()).is_active:
         progress.analysis_progress(job)
         return
-    text, options = None, controls.options(view, analysis)
     with widgets.problems_shown():
         text = job.result()
     if status.state == "failed":

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagprobit import InputError, fit, replicate
+from dagprobit import InputError, discover, fit, replicate
 from dagprobit.analysis import find
 from dagprobit.analysis.replicate.result import Replication
 
@@ -44,6 +44,7 @@ def test_each_verdict_on_another_platform():
         "IL6": "replicates",
     }
     assert result.findings().loc["IL6", ["kind", "measured_as"]].tolist() == ["acts through others", "3569"]
+    assert "For IL6, that confirms an association" in result.reading
     pd.testing.assert_series_equal(
         result.findings()["second"], replicate(first(), genes.drop(columns="MYC"), outcome).findings()["second"]
     )
@@ -99,6 +100,25 @@ def test_an_outcome_that_came_first():
     result = replicate(run, *treated(8, [2, -2, -2, 0, 0]))
     assert verdicts(result) == {"TP53": "replicates", "ESR1": "contradicted", "MYC": "replicates"}
     assert replicate(run, *treated(8, [2, 2, -2, 0, 0])).prediction["concordance"].iloc[0] > 0.95
+
+
+def test_the_drivers_and_sets_of_a_search():
+    def matrix(seed, sign):
+        rng = np.random.default_rng(seed)
+        programme = rng.standard_normal((200, 1))
+        genes = pd.DataFrame(0.6 * programme + rng.standard_normal((200, 220))).add_prefix("G")
+        genes["G1"] = genes["G0"] + 0.01 * genes["G1"]
+        genes["G2"] = 0.01 * genes["G2"] - genes["G0"]
+        return genes, (genes["G0"] + sign * genes["G5"] + rng.standard_normal(200) > 0).rename("relapse")
+
+    run = discover(*matrix(0, 1), network_size=4, search_iterations=100, **QUICK)
+    genes, outcome = matrix(1, -1)
+    result = replicate(run, genes.drop(columns="G0"), outcome)
+    expected = {"G0": "not measured", "G1": "replicates", "G2": "replicates", "G5": "contradicted"}
+    assert verdicts(result) == expected and "set of 3 replicates" in result.reading
+    assert any("5 leading components" in note for note in result.notes)
+    panel = replicate(run, *(part.filter(["G0", "G5"]) if part.ndim == 2 else part for part in matrix(2, 1)))
+    assert "too few genes" in panel.warnings[-1] and panel.prediction["lower"].iloc[0] > 0.8
 
 
 def test_probes_are_averaged_and_unusable_genes_are_named():

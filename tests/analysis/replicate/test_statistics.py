@@ -99,6 +99,11 @@ def test_shared_samples_are_found_under_other_ids_and_scales(genes, shared, nois
     assert list(np.flatnonzero(found.shared)) == list(range(shared)) and "judging by the values" in found.warnings[0]
 
 
+def test_shared_samples_are_found_when_one_cohort_is_not_logged():
+    first, second = two_cohorts(30, 10)
+    assert list(np.flatnonzero(overlap(first, 4 ** second.reset_index(drop=True)).shared)) == list(range(10))
+
+
 @pytest.mark.parametrize("genes", [1, 4, 8, 100])
 def test_unrelated_samples_are_no_twins(genes):
     for seed in range(5):
