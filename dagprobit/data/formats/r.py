@@ -15,9 +15,9 @@ from dagprobit.data.decisions import Log
 from dagprobit.data.formats.declaration import FileFormat
 from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.names import make_unique
-from dagprobit.data.parsing.cells import annotations, tidy
+from dagprobit.data.parsing.cells import annotations, as_text, tidy
 from dagprobit.data.parsing.cycles import COUNTS, CT
-from dagprobit.data.parsing.frames import as_text, rows_of_columns
+from dagprobit.data.parsing.frames import rows_of_columns
 from dagprobit.data.parsing.grid import Rows
 from dagprobit.data.parsing.source import File, require_values
 from dagprobit.errors import InputError, listing

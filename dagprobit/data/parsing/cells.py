@@ -101,6 +101,12 @@ def parse(cells: pa.Array, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     return numbers, is_word
 
 
+def as_text(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """Typed values as a text file would hold them."""
+    text = pc.cast(column, pa.string())
+    return pc.fill_null(pc.utf8_upper(text) if pa.types.is_boolean(column.type) else text, "")
+
+
 def _numbers(cells: pa.Array) -> np.ndarray:
     only_numbers = pc.if_else(pc.match_substring_regex(cells, _NUMBER), cells, None)
     return pc.cast(only_numbers, pa.float64()).to_numpy(zero_copy_only=False, writable=True)

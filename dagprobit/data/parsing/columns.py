@@ -12,7 +12,7 @@ from pyarrow import csv
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.names import make_unique
-from dagprobit.data.parsing.cells import MISSING, choose_decimal, is_number, parse, tidy
+from dagprobit.data.parsing.cells import MISSING, as_text, choose_decimal, is_number, parse, tidy
 from dagprobit.data.parsing.cycles import plain
 from dagprobit.data.parsing.grid import Row, Rows, extent, is_comment
 from dagprobit.data.parsing.source import require_rows, require_values
@@ -139,7 +139,7 @@ def read_columns(rows: Rows, header: list[str], after: int, log: Log, body: Iter
 def _by_arrow(rows: Rows, width: int, after: int) -> list[pa.ChunkedArray] | None:
     """Many times faster than splitting lines in Python, but only for a table without any irregular line."""
     if rows.columns and after == 1:
-        return rows.columns()
+        return list(map(as_text, rows.columns))
     if rows.text is None or rows.separator in (None, " ") or rows.count < _FEWEST_ROWS_FOR_ARROW:
         return None
     content = bytearray()

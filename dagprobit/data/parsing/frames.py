@@ -4,17 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from dagprobit.data.parsing.cells import as_text
 from dagprobit.data.parsing.grid import Row, Rows
 from dagprobit.data.parsing.source import require_values
 
 _BATCH_CELLS = 500_000
-
-
-def as_text(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
-    text = pc.cast(column, pa.string())
-    return pc.fill_null(pc.utf8_upper(text) if pa.types.is_boolean(column.type) else text, "")
 
 
 def rows_of_columns(name: str, header: list[str], columns: Sequence[pa.Array | pa.ChunkedArray]) -> Rows:
@@ -30,12 +25,5 @@ def rows_of_columns(name: str, header: list[str], columns: Sequence[pa.Array | p
             yield from enumerate(np.column_stack(batch).tolist(), done + 2)
             done, size = done + size, min(4 * size, max(50, _BATCH_CELLS // len(columns)))
 
-    def whole() -> list[pa.ChunkedArray]:
-        return [
-            pa.chunked_array(as_text(column))
-            if isinstance(column, pa.ChunkedArray)
-            else pa.chunked_array([as_text(column)])
-            for column in columns
-        ]
-
-    return Rows(name, start, length + 1, columns=whole)
+    chunked = [column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column]) for column in columns]
+    return Rows(name, start, length + 1, columns=chunked)

@@ -1,6 +1,6 @@
 """A rectangular table in little memory: every number as a float, and text only where it is needed."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.names import counted, make_unique
-from dagprobit.data.parsing.cells import choose_decimal, parse, tidy
+from dagprobit.data.parsing.cells import as_text, choose_decimal, parse, tidy
 from dagprobit.data.parsing.source import require_columns, require_rows, require_values
 from dagprobit.errors import InputError, listing
 
@@ -40,8 +40,8 @@ class Rows:
     """False if the last line has no line end, as in a file that was cut short."""
     text: Callable[[], Iterable[str]] | None = None
     """The decoded text in pieces, for readers that need not split each line in Python."""
-    columns: Callable[[], list[pa.ChunkedArray]] | None = None
-    """The cells below the first row, if they are kept by column."""
+    columns: Sequence[pa.ChunkedArray] = ()
+    """The typed values below the first row, if the source keeps them by column."""
 
     def __iter__(self) -> Iterator[Row]:
         for row in self.start():
@@ -129,6 +129,30 @@ class Grid:
         if all(len(part) and part[-1] - part[0] + 1 == len(part) for part in (rows, columns)):
             return self.numbers[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         return self.numbers[np.ix_(rows, columns)]
+
+
+class TypedGrid(Grid):
+    """The same of a data frame, whose numbers need no detour through text."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.name, self.header, self.decimal = rows.name, [tidy(cell) for cell in rows.head[0][1]], "."
+        self.labels = make_unique(name or f"column {j + 1}" for j, name in enumerate(self.header))
+        self.lines = list(range(2, rows.count + 1))
+        shape = len(self.lines), len(self.header)
+        require_rows(rows.name, rows.count, MAX_ROWS)
+        self.numbers, self.is_word = np.empty(shape), np.zeros(shape, dtype=bool)
+        places, texts = [], []
+        for j, column in enumerate(rows.columns):
+            if j and (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+                self.numbers[:, j] = column.cast(pa.float64(), safe=False).to_numpy()
+                continue
+            texts.append(pc.utf8_trim_whitespace(as_text(column)).combine_chunks())
+            self.numbers[:, j], self.is_word[:, j] = parse(texts[-1], ".")
+            places.append(np.arange(shape[0]) * shape[1] + j)
+            if len(places) * shape[0] > _MOST_WORDS + 4 * shape[0]:
+                raise InputError(f"{rows.name} holds mostly text. Bring a table of expression values.")
+        order = np.argsort(np.concatenate(places))
+        self._places, self._texts = np.concatenate(places)[order], pa.concat_arrays(texts).take(order)
 
 
 def _rectangular(rows: Rows, header: list[str], body: Iterable[Row], log: Log, pad: bool) -> Iterator[Row]:

@@ -7,7 +7,7 @@ from statistics import median_high
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.parsing.cells import MISSING_NUMBER, is_number, tidy
-from dagprobit.data.parsing.grid import Grid, Row, Rows, extent, is_comment
+from dagprobit.data.parsing.grid import Grid, Row, Rows, TypedGrid, extent, is_comment
 from dagprobit.data.parsing.vocabulary import GENE_ID, is_id_header
 from dagprobit.errors import InputError
 
@@ -20,7 +20,7 @@ def find_table(rows: Rows, log: Log, small: bool = False) -> Grid:
     plain = [row for row in top if not _is_remark(row[1])]
     if not plain:
         raise InputError(f"{rows.name} holds no table, only empty lines or comments. Save or download it again.")
-    guess = _guess_header(top, plain)
+    guess = _guess_header(top, plain) or int(bool(rows.columns))  # a data frame's names may be numbers
     if guess == 0 and not small and log.given("header_row") is None:
         problem = f"{rows.name} starts with numbers, not with names. Add a row of names, or have the columns numbered."
         raise log.ambiguous("header_row", problem, [0, plain[0][0]])
@@ -28,6 +28,8 @@ def find_table(rows: Rows, log: Log, small: bool = False) -> Grid:
     below = [cells for number, cells in plain if number > line]
     if not below:
         raise InputError(f"{rows.name} has a header but no rows under it. Check that the whole table was saved.")
+    if line == 1 and rows.columns:
+        return TypedGrid(rows)
     if line == 0:
         log.note("No row holds column names, so the columns are numbered.")
         body = (row for row in rows if row[0] >= plain[0][0])
