@@ -19,7 +19,7 @@ MOST_NEWTON_STEPS = 8
 NO_SLOT = -1
 
 # (parents dropped, genes added). Each kind is listed as often as its reverse.
-KINDS = np.array([(0, 1), (1, 0)] * 5 + [(1, 1)] * 5 + [(1, 2), (2, 1), (2, 2)])
+KINDS = np.array([(0, 1), (1, 0)] * 5 + [(1, 1)] * 5 + [(0, 2), (2, 0), (1, 2), (2, 1), (2, 2)])
 
 
 class Proposal(NamedTuple):

@@ -123,20 +123,21 @@ class SearchSampler:
     def prepare(self) -> None:
         """Compile. New chains then alternate scans with a few sweeps, so that each scan sees past the last's finds."""
         run_sweeps(self.model, self.chains[0], self.proposal, 0, 0, 1, self.rngs[0])
-        for _ in range(PILOT_SCANS if self._is_new else 0):
+        for pilot in range(PILOT_SCANS if self._is_new else 0):
             for number, chain in enumerate(self.chains):
                 self.advance(number, 0, 4, 4)
                 chain.tally.fill(0)
-            self._learn(np.zeros(len(self.is_free)))
+            self._learn(np.zeros(len(self.is_free)), pairs=pilot == PILOT_SCANS - 1)
 
     def adapt(self, history: History) -> None:
         """Called each time the run's length has doubled."""
         self._learn(history.probabilities)
 
-    def _learn(self, probabilities: np.ndarray) -> None:
+    def _learn(self, probabilities: np.ndarray, pairs: bool = False) -> None:
         states = [chain.state for chain in self.chains]
         weight = scan.information(states)
-        estimates = 0.5 * self.memory["estimates"] + 0.25 * (scan.scan(self.model, states, weight) + probabilities)
+        chances = scan.scan(self.model, states, weight, pairs)
+        estimates = 0.5 * self.memory["estimates"] + 0.25 * (chances + probabilities)
         self._remember({"estimates": estimates, "information": np.array(weight)})
 
     def learned(self) -> dict[str, np.ndarray]:

@@ -45,11 +45,11 @@ def from_the_prior(uniform, axes, scores, strength):
     return v, normal[:, :count] * spread @ scores.T + covariates
 
 
-def enumerated(genes, grade, covariates, expected, required=()):
+def enumerated(genes, grade, covariates, expected, required, seed):
     """Each gene's probability and mean slope, and the mean of √v: every set of parents, integrated by Sobol points."""
     adjusted, axes, scores, strength = residuals_and_background(genes, covariates)
     p, gaps = genes.shape[1], grade.max() - 1
-    uniform = stats.qmc.Sobol(p + 2 + gaps + axes.shape[1] + 2 * len(strength), seed=0).random_base2(16)
+    uniform = stats.qmc.Sobol(p + 2 + gaps + axes.shape[1] + 2 * len(strength), seed=seed).random_base2(14)
     slopes = stats.t.ppf(uniform[:, :p], model.SLOPE_FREEDOM, scale=model.SLOPE_SCALE)
     # The thresholds are flat, so they are drawn from a rough guess and weighted by its inverse density.
     first, gap = stats.logistic(-0.5 * gaps, 0.35), stats.gamma(4, scale=0.35)
@@ -85,10 +85,12 @@ def test_the_chains_agree_with_enumeration(kind):
         "grade": {"measure": grade},
     }.get(kind, {})
     history = searched(levels, (grade == grade.max()).astype(int), 2048, expected_drivers=1.2, **keywords)
-    exact = enumerated(levels, grade, covariates, 1.2, [2] if "required" in keywords else [])
-    assert np.all(np.abs(history.probabilities - exact[:4]) < 4 * history.errors + 0.006)
-    assert slopes_of(history.draws, np.arange(4)).mean(axis=0) == pytest.approx(exact[4:8], abs=0.04)
-    assert np.sqrt(history.draws.variance).mean() == pytest.approx(exact[8], rel=0.1)
+    sums = [enumerated(levels, grade, covariates, 1.2, [2] * ("required" in keywords), seed) for seed in range(8)]
+    exact, own_error = np.mean(sums, axis=0), stats.sem(sums)
+    drawn = np.column_stack([slopes_of(history.draws, np.arange(4)), np.sqrt(history.draws.variance)])
+    errors = np.r_[history.errors, stats.sem(drawn.reshape(32, -1, 5).mean(axis=1))]
+    assert np.all(np.abs(np.r_[history.probabilities, drawn.mean(axis=0)] - exact) <= 4 * np.hypot(errors, own_error))
+    assert np.hypot(errors, own_error).max() < 0.05
 
 
 def test_simulation_based_calibration():
