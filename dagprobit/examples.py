@@ -29,7 +29,7 @@ def breast_cancer() -> "dagprobit.Dataset":
 
 
 PLANTED_OUTCOME = "planted_outcome"
-PLANTED = {"204602_at": 1.0, "218468_s_at": -1.0}  # probes of DKK1 and GREM1, with their effects on the latent outcome
+PLANTED = {"204602_at": 1.0, "218469_at": -1.0}  # probes of DKK1 and GREM1, with their effects on the latent outcome
 
 
 def planted_matrix() -> "dagprobit.Dataset":

@@ -127,7 +127,7 @@ class Design:
     @cached_property
     def basis(self) -> np.ndarray:
         """Axes × samples, orthonormal: the constant, the covariates (together `fixed` axes), then the programmes."""
-        return np.vstack([self.adjustment.axes.T, self.programmes.scores], dtype=np.float32)
+        return np.ascontiguousarray(np.vstack([self.adjustment.axes.T, self.programmes.scores]), np.float32)
 
     @cached_property
     def loadings(self) -> np.ndarray:

@@ -8,6 +8,7 @@ import pytest
 from scipy import special, stats
 
 from dagprobit.discovery import design, model, vectors
+from dagprobit.discovery.sampler import run_sweeps
 from dagprobit.discovery.search import SearchRun, slopes_of
 from dagprobit.discovery.task import checked_inputs
 from dagprobit.model.study import checked_study
@@ -153,6 +154,7 @@ def test_genes_that_the_covariates_explain_are_never_parents():
     genes[0], genes[1] = 3.0, 2 * age + 1
     history = searched(genes, (age + rng.standard_normal(40) > 0).astype(int), 32, covariates=age)
     assert not history.probabilities[:2].any() and history.probabilities[2:].all()
+    assert len(run_sweeps.signatures) == 1, "No shape of the data may make the search compile again."
 
 
 def test_the_hazard_is_close_to_the_exact_one():
