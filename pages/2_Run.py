@@ -25,8 +25,11 @@ if is_waiting and st.button("Set up a new run with what is on the Data page", ic
 
 status, is_own = run.fit.status(), frame.is_own(run)
 if status.is_active:
+    st.session_state["watching"] = run.id
     progress.fit_progress(run, is_own)
     st.stop()
+if st.session_state.pop("watching", None) == run.id and navigation.landing(run) != "Run":
+    navigation.go(navigation.landing(run), run)
 
 run_state.ending(run, status)
 view = None

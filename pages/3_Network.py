@@ -4,7 +4,7 @@ import streamlit as st
 
 from dagprobit import plots
 from dagprobit.posterior import sentences
-from dagprobit.ui import analyses, frame, tables, widgets
+from dagprobit.ui import analyses, clicks, frame, tables, widgets
 
 view = frame.result_page("Network")
 top = st.container()
@@ -37,7 +37,7 @@ with top:
     widgets.answer(view.once(sentences.network_sentence, threshold))
 
 graph = view.once(plots.network_graph, threshold, focus, most)
-widgets.gene_chart(graph, "network", [view.outcome, *view.genes], view.key("focus"))
+clicks.chart(view, graph, "network", view.key("focus"), clicks.NETWORK_HINT)
 widgets.chart(view.once(plots.edge_heatmap, most), "edge_probabilities")
 
 st.subheader("The links", anchor=False)

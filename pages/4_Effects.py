@@ -4,7 +4,7 @@ import streamlit as st
 
 from dagprobit import plots
 from dagprobit.posterior import sentences
-from dagprobit.ui import analyses, frame, tables, widgets
+from dagprobit.ui import analyses, clicks, frame, tables, widgets
 from dagprobit.ui.text import escape
 
 view = frame.result_page("Effects")
@@ -18,12 +18,14 @@ widgets.answer(view.once(sentences.effects_sentence))
 most = widgets.how_many(len(view.genes), 30, view.key("most-effects"))
 ranked, spread = st.columns(2, gap="medium")
 with ranked:
-    widgets.gene_chart(view.once(plots.risk_differences, most), "risk_differences", view.genes, view.key("gene"))
+    clicks.chart(view, view.once(plots.risk_differences, most), "risk_differences", view.key("gene"))
 with spread:
     widgets.chart(view.once(plots.effect_boxplots, most), "effect_boxplots")
 
 st.subheader("One gene", anchor=False)
-gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session", width=320)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    gene = st.selectbox("Gene", view.genes, key=view.key("gene"), persist_state="session", width=320)
+    clicks.button(view, gene)
 widgets.answer(view.once(sentences.gene_sentence, gene))
 if note := view.once(sentences.settled_note, gene):
     st.caption(escape(note))
@@ -34,7 +36,7 @@ analyses.show(view, analyses.answer(view, "explain", genes=[gene]).blocks)
 
 analyses.sections(view, "Effects")
 
-st.subheader("All genes", anchor=False)
+st.subheader("The genes of the network" if view.posterior.is_search else "All genes", anchor=False)
 tables.effects(view)
 if study.covariates is not None:
     with st.expander("The covariates"):

@@ -2,6 +2,7 @@
 
     what_if(posterior, percentiles={"A": 10}), rank_targets(posterior), rank_pairs(posterior)
     explain(posterior, "A"), gene_roles(posterior)
+    measurements(posterior, "A"), measurements(posterior, "A", to="B")
     sensitivity(posterior), model_fit(posterior)         # these refit, and have to_json and from_json
     find("sensitivity").answer(posterior, resamples=5)   # any analysis, with its sentences, tables and figures
 

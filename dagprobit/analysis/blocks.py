@@ -21,6 +21,13 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """Begins a part of a long answer."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Caution:
     text: str
 
@@ -81,7 +88,7 @@ class Figure:
     _: KW_ONLY
     half: bool = False  # on the page, beside the next such figure
     exported: bool = True
-    picks_gene: bool = False  # a click on a point whose `customdata` is a gene chooses that gene on the page
+    picks_gene: bool = False  # a click on a point whose `customdata` is a gene shows its measurements, and chooses it
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +107,7 @@ class InReport:
     make: Callable[[], Sequence["Block"]]
 
 
-Block: TypeAlias = str | Answer | Caution | Note | Bullets | Check | Table | Data | Figure | Choice | InReport
+Block: TypeAlias = str | Answer | Heading | Caution | Note | Bullets | Check | Table | Data | Figure | Choice | InReport
 
 
 def opening(reading: str, warnings: Sequence[str] = ()) -> list[Block]:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from dagprobit.analysis.refits import Progress
     from dagprobit.posterior import Posterior
 
-PAGES = ("Network", "Effects", "What if", "Checks")
+PAGES = ("Drivers", "Network", "Effects", "What if", "Checks")
 
 
 def _always(posterior: Posterior) -> str:

@@ -52,8 +52,10 @@ class Option:
 class Genes(Option):
     """Genes of the run, as a list. On the command line they follow the run."""
 
+    in_network: bool = True  # False allows any gene of a search's matrix
+
     def argument(self, posterior: Posterior, value: Any) -> list[str]:
-        return [_gene(posterior, name) for name in value or ()]
+        return [_gene(posterior, name, self.in_network) for name in value or ()]
 
     def kept(self, posterior: Posterior, value: Any) -> list[str]:
         return self.argument(posterior, value)
@@ -112,7 +114,7 @@ class Cohort(Option):
         return {key: PurePath(item).name if key in self.FILES else item for key, item in value.items() if item}
 
 
-def _gene(posterior: Posterior, typed: str) -> str:
+def _gene(posterior: Posterior, typed: str, in_network: bool = True) -> str:
     from dagprobit.posterior.labels import gene_meant
 
-    return gene_meant(posterior, typed)
+    return gene_meant(posterior, typed, in_network)

@@ -8,12 +8,13 @@ from typing import Any
 from rich import progress as bars
 
 from dagprobit import export
-from dagprobit.analysis import blocks, columns
+from dagprobit.analysis import columns
 from dagprobit.analysis.declaration import Analysis
 from dagprobit.analysis.options import Cohort, Column, GeneValues, Option
 from dagprobit.analysis.records import fingerprint
 from dagprobit.analysis.store import Store
 from dagprobit.cli import console, inputs, results
+from dagprobit.cli.blocks import show
 from dagprobit.cli.progress import termination
 from dagprobit.data import parse_overrides
 from dagprobit.errors import InputError, named
@@ -140,29 +141,6 @@ def _progress_bar() -> Iterator[Callable[[int, int], bool]]:
             return terminated.is_set()
 
         yield report
-
-
-def show(shown: Iterable[blocks.Block]) -> None:
-    """The sentences and tables; figures are for the report."""
-    for block in shown:
-        match block:
-            case str():
-                console.say()
-                console.say(block)
-            case blocks.Answer():
-                console.heading(block.text)
-            case blocks.Caution():
-                console.warn(block.text)
-            case blocks.Note():
-                console.say(block.text, "dim")
-            case blocks.Bullets():
-                console.bullets(block.items)
-            case blocks.Check():
-                console.say(f"{block.check}: {block.status}", "green" if block.status == blocks.FINE else "yellow")
-                console.bullets(filter(None, [block.reading, block.remedy]))
-            case blocks.Table():
-                console.heading(block.caption)
-                console.table(list(block.texts.columns), block.texts.head(block.most).itertuples(index=False), True)
 
 
 def _write(posterior: Posterior, store: Store, threshold: float, curves: Sequence[str]) -> None:

@@ -13,6 +13,7 @@ from rich.text import Text
 
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+_NUMBER = re.compile(r"(over |under |[-+−])?\d|$")
 
 
 def _text(text: object, style: str = "") -> Text:
@@ -43,10 +44,12 @@ def error(text: str) -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], numeric: bool = False) -> None:
-    """With `numeric`, the columns after the first are aligned to the right."""
+    """With `numeric`, the columns after the first that hold numbers are aligned to the right."""
+    rows = list(rows)
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, name in enumerate(headings):
-        grid.add_column(_text(name), justify="right" if numeric and column else "left", overflow="fold")
+        is_right = numeric and column and all(_NUMBER.match(str(row[column])) for row in rows)
+        grid.add_column(_text(name), justify="right" if is_right else "left", overflow="fold")
     for row in rows:
         grid.add_row(*map(_text, row))
     out.print(grid)

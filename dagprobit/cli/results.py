@@ -6,9 +6,11 @@ from itertools import count
 from pathlib import Path
 
 from dagprobit import export
+from dagprobit.analysis import find
 from dagprobit.analysis.records import fingerprint
 from dagprobit.analysis.store import FOLDER, Store
 from dagprobit.cli import console
+from dagprobit.cli.blocks import show
 from dagprobit.errors import InputError
 from dagprobit.files import replacing
 from dagprobit.posterior import Posterior, load, sentences
@@ -53,12 +55,16 @@ def tell(posterior: Posterior, threshold: float = 0.5) -> None:
     console.say(sentences.outcome_sentence(posterior))
     console.bullets(sentences.trust_summary(posterior))
     console.heading("Answer" if diagnostics.converged else "Provisional answer")
+    if posterior.is_search:
+        show(find("drivers").answer(posterior, most=GENES_PRINTED).blocks)
+        console.heading("The network")
     console.say(sentences.effects_sentence(posterior))
     console.say(sentences.network_sentence(posterior, threshold))
     if posterior.study.targets is not None:
         console.say(sentences.experiments_sentence(posterior))
-    console.say()
-    _print_largest(posterior)
+    if not posterior.is_search:
+        console.say()
+        _print_largest(posterior)
     console.say()
     console.say(sentences.caveat(posterior), "dim")
 

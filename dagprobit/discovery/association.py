@@ -1,6 +1,7 @@
 """How each gene goes with the outcome on its own, which is what makes a marker."""
 
 import numpy as np
+import pandas as pd
 from scipy import linalg, special, stats
 
 from dagprobit.discovery.design import Adjustment
@@ -26,6 +27,12 @@ def z_of(correlation: np.ndarray, freedom: int) -> np.ndarray:
 def association(study: Study, adjustment: Adjustment, levels: np.ndarray) -> np.ndarray:
     """z per row of `levels`, which are adjusted for the covariates. It is positive where events have more."""
     return partial_z(study, levels, adjustment.axes)
+
+
+def changes(study: Study) -> pd.Series:
+    """Each gene's mean in events less that in controls, given the covariates, in the input's units."""
+    residual = outcome_residual(study, Adjustment(study).axes)
+    return pd.Series(residual @ study.genes.to_numpy() / (residual @ residual), study.genes.columns)
 
 
 def q_values(z: np.ndarray) -> np.ndarray:

@@ -18,11 +18,15 @@ POWER = 0.8
 CONTRAST = float(special.ndtri(0.9))  # a gene's 90th percentile, in standard deviations
 
 
-def shares(search: Search, tails: tuple[float, float]) -> pd.DataFrame:
-    """The table of `Discovery.explained`."""
+def variance_shares(search: Search) -> np.ndarray:
+    """The rows of `shares` × draws."""
     covariates, background, genes = search.parts(search.history.draws.spaced(SUMMARY_DRAWS))
     variances = np.array([genes.var(axis=1), background.var(axis=1), covariates.var(axis=1), np.ones(len(genes))])
-    parts = variances / variances.sum(axis=0)
+    return variances / variances.sum(axis=0)
+
+
+def shares(parts: np.ndarray, tails: tuple[float, float]) -> pd.DataFrame:
+    """The table of `Discovery.explained`."""
     lower, upper = np.quantile(parts, tails, axis=1)
     names = pd.Index(["single genes", "background", "covariates", "unexplained"], name="part")
     return pd.DataFrame({"share": parts.mean(axis=1), "lower": lower, "upper": upper}, names)
@@ -63,12 +67,21 @@ def programmes(whole: Study, search: Search, count: int) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(chosen + 1, name="programme"))
 
 
+def programme_annotations(whole: Study, search: Search, count: int) -> pd.DataFrame:
+    """The table of `Discovery.programme_annotations`."""
+    design, chosen = search.design, chosen_programmes(whole, search, count)
+    table = annotation_shares(whole, design.programmes.scores[chosen])
+    z = association(whole, design.adjustment, design.programmes.scores[chosen])
+    table.insert(0, whole.outcome.name, -np.expm1(-np.maximum(z**2 - 1, 0) / (design.samples - design.fixed)))
+    return table.set_axis(pd.Index(chosen + 1, name="programme"))
+
+
 def annotation_shares(whole: Study, scores: np.ndarray) -> pd.DataFrame:
     """Programmes × annotations: the share of a score's variance that the annotation explains, less that by chance."""
-    found = {}
+    found, of_outcome = {}, {column.name for column in (whole.outcome, whole.time, whole.measure) if column is not None}
     for name, column in () if whole.annotations is None else whole.annotations.items():
         known, is_category = column.notna().to_numpy(), isinstance(column.dtype, pd.CategoricalDtype)
-        if name == whole.outcome.name or column.nunique() < 2 or (is_category and column.nunique() > MOST_CATEGORIES):
+        if name in of_outcome or column.nunique() < 2 or (is_category and column.nunique() > MOST_CATEGORIES):
             continue
         given = pd.get_dummies(column[known]) if is_category else column[known].rank()
         given, own = np.column_stack([np.ones(known.sum()), given]).astype(float), scores[:, known].T.astype(float)

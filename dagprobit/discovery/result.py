@@ -117,6 +117,17 @@ class Discovery(Posterior):
     def doubts(self) -> list[str]:
         return sentences.doubts(self)
 
+    def safeguards(self) -> list[str]:
+        return sentences.safeguards(self)
+
+    def reservation(self, gene: str) -> str:
+        return sentences.reservation(self, self._drivers.loc[gene])
+
+    def gene_summary(self, gene: str) -> str:
+        """The role of any gene of the matrix, in a sentence or two."""
+        self.whole.gene_index(gene)
+        return sentences.of_gene(self, self._drivers.loc[gene])
+
     def _searched(self) -> Search:
         if self.search is None:
             raise InputError(f"In this run {self.outcome.name} came first, so there was no search for its causes.")
@@ -125,7 +136,11 @@ class Discovery(Posterior):
     def explained(self, interval: float = 0.95) -> pd.DataFrame:
         """The `share` of the latent outcome's variance, from `lower` to `upper`, that goes to single genes, to the
         background, to the covariates and to none of them."""
-        return background.shares(self._searched(), tails_of(interval))
+        return background.shares(self._variance_shares, tails_of(interval))
+
+    @cached_property
+    def _variance_shares(self) -> np.ndarray:
+        return background.variance_shares(self._searched())
 
     def programmes(self, count: int = 5) -> pd.DataFrame:
         """A row for each of the largest programmes of the background, and for others that go with the outcome.
@@ -135,6 +150,10 @@ class Discovery(Posterior):
         beside the single genes. `annotation` goes with it best, and explains `annotation_share` of its variance.
         """
         return background.programmes(self.whole, self._searched(), count)
+
+    def programme_annotations(self, count: int = 5) -> pd.DataFrame:
+        """Those programmes × the outcome and each annotation: the share of a programme's variance that it explains."""
+        return background.programme_annotations(self.whole, self._searched(), count)
 
     def detectable_effect(self) -> dict[str, float]:
         """What a typical gene would need to be found four times in five: a `coefficient` per standard deviation, which

@@ -1,33 +1,47 @@
 """A search's answer in plain text, with the names as they are. Whoever shows it as Markdown or HTML escapes it."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from scipy import special
 
 from dagprobit.data.names import counted
+from dagprobit.discovery.association import FALSE_DISCOVERIES
+from dagprobit.discovery.roles import DRIVER
 from dagprobit.errors import listing
+from dagprobit.posterior.labels import unlabelled, with_names
 from dagprobit.posterior.words import percent
+from dagprobit.symbols import labels_of
 
 if TYPE_CHECKING:
     from dagprobit.discovery.result import Discovery
 
 MOST_SETS = 3
+CLEAR_SHARE = 0.02  # a share whose interval reaches below this may be none
+WORTH_NAMING = 0.1  # of a programme's variance, for an annotation
 
 
 def _with_probabilities(genes: pd.DataFrame, most: int = 5) -> str:
     return listing([f"{gene} ({percent(chance)})" for gene, chance in genes["probability"].items()], most)
 
 
+def _common_symbol(found: "Discovery", genes: tuple[str, ...]) -> str:
+    """That of the one gene which all these probes measure, if there is one."""
+    labels = labels_of(unlabelled(found).whole.genes)
+    symbols = {labels.get(name, name) for name in with_names(found, genes)}
+    return symbols.pop() if len(symbols) == 1 else ""
+
+
 def summary(found: "Discovery") -> str:
     table, outcome = found.drivers(), found.outcome.name
     among = f"Among {len(table):,} genes"
     if found.search is None:
-        count = int((table["role"] == "responds").sum())
+        responding = table.index[table["role"] == "responds"]
         return (
-            f"{among}, {count or 'none':,} differ with {outcome} at a false discovery rate of 5%. The network's genes "
-            "were chosen for responding most, so their changes look somewhat larger than they are."
-            if count
-            else f"{among}, none differs with {outcome} at a false discovery rate of 5%. The network holds the genes "
+            f"{among}, {len(responding):,} {'responds' if len(responding) == 1 else 'respond'} to {outcome} at a false "
+            f"discovery rate of 5%, most clearly {listing(responding[:3])}."
+            if len(responding)
+            else f"{among}, none responds to {outcome} at a false discovery rate of 5%. The network holds the genes "
             "that differ most, and among so many, chance alone gives such differences."
         )
     if found.consequences.found:
@@ -48,6 +62,8 @@ def summary(found: "Discovery") -> str:
     for genes in sets[:MOST_SETS]:
         members = _with_probabilities(table.loc[list(genes)], 4)
         parts.append(f"One of {members} very probably drives it, but the data cannot tell them apart.")
+        if symbol := _common_symbol(found, genes):
+            parts.append(f"{'Both' if len(genes) == 2 else 'All of them'} measure {symbol}.")
     if len(sets) > MOST_SETS:
         parts.append(
             f"There {'is' if len(sets) == MOST_SETS + 1 else 'are'} {counted(len(sets) - MOST_SETS, 'more such set')}."
@@ -84,3 +100,133 @@ def doubts(found: "Discovery") -> list[str]:
             f"{_with_probabilities(alone, 3)} {'is' if len(alone) == 1 else 'are'} not sure enough for a driver."
         )
     return parts
+
+
+def safeguards(found: "Discovery") -> list[str]:
+    genes, outcome = found.whole.genes.shape[1], found.outcome.name
+    if found.search is None:
+        if genes == found.genes.shape[1]:
+            return []
+        return [
+            f"The network holds {found.genes.shape[1]:,} of {genes:,} genes, chosen for responding most, so their "
+            "changes look somewhat larger than they are."
+        ]
+    lines = [f"All {genes:,} genes were searched, beside broad programmes that explain {_share(found)}."]
+    if not found.consequences.found:
+        lines.append(f"A check found no sign that {outcome} changes expression; it would miss a lone consequence.")
+    return lines
+
+
+def _share(found: "Discovery") -> str:
+    _, lower, upper = found.explained().loc["background"]
+    return f"{lower:.0%} to {max(upper, 0.01):.0%} of the variation in {found.outcome.name}"
+
+
+def background(found: "Discovery") -> str:
+    """How much the background explains."""
+    share, lower, upper = found.explained().loc["background"]
+    text = (
+        "Programmes are large groups of genes that rise and fall together, as with a subtype, a cell type or a batch. "
+        f"They explain about {share:.0%} of the variation in {found.outcome.name}"
+    )
+    if lower < CLEAR_SHARE:
+        return f"{text}, but the data allow anything from none to {max(upper, 0.01):.0%}."
+    return f"{text} (95% interval {lower:.0%} to {upper:.0%}), which the data cannot pin on single genes."
+
+
+def programme_way(z: float, compared: int) -> str:
+    """How a programme differs in events, if it does beyond what chance gives among so many."""
+    if 2 * special.ndtr(-abs(z)) * compared >= FALSE_DISCOVERIES:
+        return "no clear difference"
+    return "higher" if z > 0 else "lower"
+
+
+def programme_annotation(row: Any) -> str:
+    """For a row of `Discovery.programmes`."""
+    return f"{row.annotation} ({row.annotation_share:.0%})" if row.annotation_share >= WORTH_NAMING else ""
+
+
+def leading_programme(found: "Discovery", programmes: pd.DataFrame) -> str:
+    """The one of `Discovery.programmes` that goes most with the outcome."""
+    if programmes.empty:
+        return ""
+    row = programmes.loc[programmes["association"].abs().idxmax()]
+    if (way := programme_way(row["association"], len(programmes))) not in ("higher", "lower"):
+        return "None of the main ones goes clearly with it."
+    genes = f" ({', '.join(row['genes_up'][:3])})" if row["genes_up"] else ""
+    also = f", and also goes with {row['annotation']}" if programme_annotation(row) else ""
+    return f"Programme {row.name}{genes} goes with it most: it is {way} in events{also}."
+
+
+def markers(found: "Discovery") -> str:
+    table, outcome = found.drivers(), found.outcome.name
+    count, other = (
+        int((table["role"] == "marker").sum()),
+        " other" * (~table["role"].isin(["marker", "none"])).any().item(),
+    )
+    if not count:
+        strongest = table.loc[table["role"] == "none", "association"].abs().nlargest(3).index
+        return f"No{other} gene goes with {outcome} at a false discovery rate of 5%." + (
+            f" The strongest{other} associations ({listing(strongest)}) are within what chance gives among so many."
+        ) * bool(len(strongest))
+    return (
+        f"{counted(count, f'{other} gene'.strip())} {'goes' if count == 1 else 'go'} with {outcome} at a false "
+        "discovery rate of 5%, with no good evidence of driving it. A marker may help to predict the outcome, but "
+        "these data give no reason to expect that changing it would change anything."
+    )
+
+
+def reach(found: "Discovery") -> str:
+    """What size of effect the search could have found."""
+    difference, samples = found.detectable_effect()["risk_difference"], len(found.genes)
+    opening = f"With {samples:,} samples and {found.whole.genes.shape[1]:,} genes,"
+    if difference >= 0.85:
+        return (
+            f"{opening} only a gene that all but decides the outcome would be found. Any weaker one is not ruled out."
+        )
+    return (
+        f"{opening} a driver would be found four times in five if it changed the risk by about "
+        f"{max(round(100 * difference), 1)} percentage points from its low to its high level. A weaker one is not "
+        "ruled out."
+    )
+
+
+def _rivals(found: "Discovery", row: pd.Series) -> list[str]:
+    return [] if pd.isna(row["set"]) else [gene for gene in found.sets()["genes"][row["set"]] if gene != row.name]
+
+
+def reservation(found: "Discovery", row: pd.Series) -> str:
+    """Why the gene of this row of `drivers` is not called a driver."""
+    if row["role"] in ("driver", "assumed") or found.search is None:
+        return ""
+    if found.consequences.found:
+        return f"{found.outcome.name} seems to change expression, so the gene may be a consequence"
+    if rivals := _rivals(found, row):
+        return f"the data cannot tell it from {listing(rivals, 3)}"
+    if row["probability"] >= DRIVER:
+        return "the search is not settled on it"
+    return f"the search of all genes gives it a probability of {percent(row['probability'])} of acting directly"
+
+
+def of_gene(found: "Discovery", row: pd.Series) -> str:
+    """The role of the gene of this row of `drivers`."""
+    gene, outcome, chance = row.name, found.outcome.name, percent(row["probability"])
+    way = f"{'higher' if row['association'] > 0 else 'lower'} in events"
+    acts = f"more of it {'raises' if row['coefficient'] > 0 else 'lowers'} the risk"
+    match row["role"]:
+        case "driver":
+            return f"{gene} is a driver of {outcome} (probability {chance}): {acts}."
+        case "candidate" if _rivals(found, row) or row["probability"] >= DRIVER:
+            return f"{gene} is a candidate (probability {chance}), and no driver yet: {reservation(found, row)}."
+        case "candidate":
+            return f"{gene} is a candidate: at a probability of {chance}, it is not sure enough for a driver."
+        case "possible consequence":
+            return f"{gene} is {way}, but may follow from {outcome}, which seems to change expression."
+        case "assumed":
+            return f"That {gene} acts on {outcome} was assumed, not learned."
+        case "responds":
+            return f"{gene} responds to {outcome}: it is {way}, at a false discovery rate of 5%."
+        case "marker":
+            return f"{gene} is a marker: it is {way}, but the probability that it drives {outcome} is {chance}."
+    driving = f", and the probability that it drives it is {chance}" if found.search else ""
+    return f"{gene} goes with {outcome} no more than chance gives among so many genes{driving}."

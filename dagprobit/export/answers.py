@@ -61,7 +61,7 @@ def extras_of(answers: Iterable[Answered]) -> Extras:
                 else:
                     shown.append(block)
         parts: list[Block] = list(shown)
-        sections.append(Section(analysis.title, parts))
+        sections.append(Section(analysis.title, parts, leads=analysis.page == "Drivers"))
     return Extras(tables, figures, sections, script)
 
 

@@ -23,6 +23,7 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+    leads: bool = False  # it follows the summary at once
 
 
 def page(title: str, subtitle: str, sections: Sequence[Section], warning: str = "") -> bytes:
@@ -49,6 +50,8 @@ def _html(block: Block) -> str:
             return f"<p>{escape(block)}</p>"
         case blocks.Answer():
             return f'<p class="answer">{escape(block.text)}</p>'
+        case blocks.Heading():
+            return f"<h3>{escape(block.text)}</h3>"
         case blocks.Caution():
             return f'<p class="warning">{escape(block.text)}</p>'
         case blocks.Note():

@@ -1,11 +1,17 @@
 """What was done in a run: as a paragraph for a paper's methods, and as a list of facts."""
 
+from typing import TYPE_CHECKING, cast
+
 from dagprobit import __version__
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
+from dagprobit.export.search_paragraph import search_methods
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.links import CLEAR_SHARE
 from dagprobit.posterior.sentences import event_label, outcome_sentence, run_sentence, trust_summary
+
+if TYPE_CHECKING:
+    from dagprobit.discovery.result import Discovery
 
 _BELOW_DETECTION = "any value below detection was set one cycle beyond the gene's weakest signal."
 _SCALES = {
@@ -22,8 +28,9 @@ _TRANSFORMS = {
 
 def methods(posterior: Posterior, threshold: float = 0.5) -> str:
     """Plain text, with this run's numbers."""
-    settings, (samples, genes) = posterior.settings, posterior.genes.shape
+    settings, (samples, genes) = posterior.settings, posterior.whole.genes.shape
     prepare, events = posterior.preparation.get("prepare", {}), int(posterior.study.events.sum())
+    is_searched = posterior.is_search and posterior.study.has_risk
     chosen = ", chosen as the most variable," if isinstance(prepare.get("top"), int) and genes > 1 else ""
     sentences = [
         f"The expression of {counted(genes, 'gene')}{chosen} in {counted(samples, 'sample')} and the binary outcome "
@@ -42,15 +49,18 @@ def methods(posterior: Posterior, threshold: float = 0.5) -> str:
     if any(scaling):
         sentences.append(f"Expression values were {' and '.join(filter(None, scaling))}.")
     sentences += [
+        *(search_methods(cast("Discovery", posterior)) if posterior.is_search else ()),
         *_model(posterior),
-        f"Each edge had prior probability {settings.edge_prior:.3g}, and the parameters had a DAG-Wishart prior with "
+        f"Each edge{' between genes' * is_searched} had prior probability {settings.edge_prior:.3g}, and the "
+        "parameters had a DAG-Wishart prior with "
         f"a = {settings.a:g} and g = {settings.g:.3g}." + " Thresholds had a flat prior." * posterior.study.has_risk,
     ]
     if rules := _rules(posterior):
         sentences.append(f"The graphs were restricted beforehand by {rules}.")
     sampler = "the authors' algorithm" if settings.sampler == "paper" else "the package's default sampler"
     sentences += [
-        f"The posterior was sampled by Markov chain Monte Carlo with {sampler} ({counted(settings.chains, 'chain')} "
+        f"The {'network' if is_searched else 'posterior'} was sampled by Markov chain Monte Carlo with {sampler} "
+        f"({counted(settings.chains, 'chain')} "
         f"of {counted(posterior.iterations, 'iteration')}, warm-up included; seed {settings.seed}).",
         _convergence(posterior),
         f"The network shown keeps the edges with posterior probability above {threshold:g}; a link above that "

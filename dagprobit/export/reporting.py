@@ -19,11 +19,12 @@ MOST_CURVES = 3
 
 def report(posterior: Posterior, parts: Sequence[Section] | None = None) -> bytes:
     """One HTML file, by default of `sections(posterior)`."""
-    (samples, genes), diagnostics = posterior.genes.shape, labelled(posterior).diagnostics()
-    subject = "causal effects" if posterior.study.has_risk else "responses"
+    samples, diagnostics = len(posterior.genes), labelled(posterior).diagnostics()
+    subject = "network and causal effects" if posterior.study.has_risk else "network and responses"
+    subject = "a search of all genes" if posterior.is_search else subject
     return page(
-        f"Genes and {posterior.outcome.name}: network and {subject}",
-        f"{counted(genes, 'gene')}, {counted(samples, 'sample')}. Made with dagprobit {__version__}.",
+        f"Genes and {posterior.outcome.name}: {subject}",
+        f"{sentences.genes_seen(posterior)}, {counted(samples, 'sample')}. Made with dagprobit {__version__}.",
         sections(posterior) if parts is None else parts,
         " ".join(
             filter(None, [posterior.preparation.get("notice"), diagnostics.verdict * (not diagnostics.converged)])
@@ -38,17 +39,18 @@ def sections(
     posterior = labelled(posterior)
     curves = [gene_meant(posterior, gene) for gene in curves]
     summary: list[Block] = [
-        Answer(sentences.effects_sentence(posterior)),
-        sentences.network_sentence(posterior, threshold),
+        Answer(sentences.answer_sentence(posterior)),
+        *([] if posterior.is_search else [sentences.network_sentence(posterior, threshold)]),
         sentences.outcome_sentence(posterior),
         Bullets(sentences.trust_summary(posterior)),
         sentences.caveat(posterior),
     ]
     return [
         Section("Summary", summary),
+        *(section for section in more if section.leads),
         _network(posterior, threshold),
         *([_effects(posterior, curves)] if posterior.study.has_risk else []),
-        *more,
+        *(section for section in more if not section.leads),
         _checks(posterior),
         Section("Methods", [methods(posterior, threshold)]),
         _data(posterior),
@@ -103,7 +105,11 @@ def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
     )
     if not (diagnostics := posterior.diagnostics()).converged:
         table.insert(2, "Settled", shown.index.isin(diagnostics.settled_effects))
-    which = "every gene" if len(shown) == len(effects) else f"the {len(shown)} genes with the largest effects"
+    which = (
+        "every gene" + " of the network" * posterior.is_search
+        if len(shown) == len(effects)
+        else f"the {len(shown)} genes with the largest effects"
+    )
     blocks += [f"The table lists {which}. Its last three columns are probabilities.", table.rename_axis("Gene")]
     return Section("Effects", blocks)
 

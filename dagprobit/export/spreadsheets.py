@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from dagprobit.discovery.roles import ROLES
 from dagprobit.export.paragraph import facts, methods
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.labels import with_labels
@@ -18,6 +19,14 @@ from dagprobit.posterior.sentences import caveat, convergence_warning
 
 LEAST_PROBABILITY = 0.01  # of an edge in the list of edges; the matrix has them all
 MOST_CELLS = 100_000  # of a matrix in the workbook, which takes about a second to write so many
+MOST_ROWS = 5_000
+SEARCH = {
+    "drivers: probability": "The probability that the gene acts directly on the outcome, among all genes of the matrix",
+    "set": "Genes with the same number cannot be told apart. One of them acts, with a probability of 95% or more",
+    "coefficient": "The gene's effect on the latent outcome per standard deviation, if it acts",
+    "association, q_value": "The gene's z against the outcome, given the covariates, and its false discovery rate",
+    **{f"role: {role}": meaning for role, meaning in ROLES.items()},
+}
 EFFECTS = {
     "risk_difference": "The risk with the gene set to high_level, less the risk with it set to low_level",
     "lower, upper": "The 95% credible interval of risk_difference",
@@ -112,6 +121,9 @@ def workbook(tables: Mapping[str, pd.DataFrame], posterior: Posterior) -> bytes:
             if table.columns.name is not None and table.size > MOST_CELLS:
                 about[name] = "This matrix is too large for a worksheet. It is in the CSV file of the same name."
             else:
+                if len(table) > MOST_ROWS:
+                    about[name] = f"The worksheet has the first {MOST_ROWS:,} rows, and the CSV file has them all."
+                table = table.head(MOST_ROWS)
                 shown = _with_symbols(_indexed(table), posterior)
                 _write_table(book.add_worksheet(_sheet_name(name, taken)), shown, warning, looks)
         sheet = book.add_worksheet("about")
@@ -119,6 +131,7 @@ def workbook(tables: Mapping[str, pd.DataFrame], posterior: Posterior) -> bytes:
         sheet.set_column(1, 1, 110)
         about |= {"Methods": methods(posterior), "Assumptions": caveat(posterior)}
         about |= (EFFECTS if posterior.study.has_risk else RESPONSES) | MEANINGS
+        about |= SEARCH if posterior.is_search else {}
         for row, (key, text) in enumerate(about.items()):
             sheet.write_string(row, 0, key, looks["key"])
             sheet.write_string(row, 1, text, looks["prose"])

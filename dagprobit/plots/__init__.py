@@ -1,5 +1,6 @@
 """Posterior in, Plotly figure out.
 
+    all_genes(discovery)                                every gene of a search; `customdata` is the gene
     edge_heatmap(posterior, most=40)                    edge probabilities, parent by child, clustered
     network_graph(posterior, threshold=0.5, focus=None, most=40)
                                                         the median-probability DAG. `focus` is a gene (with its

@@ -10,6 +10,7 @@ from .follow_up import gene_over_time as gene_over_time
 from .follow_up import risk_over_time as risk_over_time
 from .graph import network_graph as network_graph
 from .heatmap import edge_heatmap as edge_heatmap
+from .matrix import all_genes as all_genes
 from .samples import class_counts as class_counts
 from .samples import gene_distributions as gene_distributions
 from .samples import principal_components as principal_components

@@ -176,8 +176,8 @@ def _curve(xs: list[float], first_layer: int, gap: float) -> np.ndarray:
 def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[dict[str, Any]]:
     """A trace for each look of a line, since one for each edge would make a large figure slow."""
     starts, ends = _ports(layout, widths, 0), _ports(layout, widths, 1)
-    lines: dict[tuple[str, float, bool], list[tuple[Any, Any, Any]]] = defaultdict(list)
-    heads, marks = [], defaultdict(list)
+    lines: dict[tuple[str, float, bool], list[Any]] = defaultdict(list)
+    heads, targets, marks = [], [], defaultdict(list)
     for (a, b), route in layout.routes.items():
         edge = graph.edges[a, b]
         colour, directed = _look(edge)[1], edge["kind"] != "open"
@@ -192,14 +192,19 @@ def _edges(graph: nx.DiGraph, layout: Layout, widths: dict[str, float]) -> list[
             hover += f"<br>{DECIDED[edge['decided_by']][0]}"
             marks[edge["decided_by"]].append(points[len(points) - 8])
         look = (colour, line_width(edge["probability"]), bool(edge["assumed"]))
-        lines[look] += [*((x, y, hover) for x, y in points.tolist()), (None, None, None)]
+        lines[look] += [*points.tolist(), (None, None)]
+        targets += [(x, y, hover, [a, b]) for x, y in points[np.arange(len(points)) % 15 % 3 == 1].tolist()]
         if directed:
             heads.append((points[-1, 0], points[-1, 1] + 1.5, colour))
     traces = []
     for (colour, width, assumed), rows in lines.items():
-        x, y, text = zip(*rows, strict=True)
+        x, y = zip(*rows, strict=True)
         line = {"color": colour, "width": width, "dash": "dot" if assumed else "solid"}
-        traces.append(_trace(x=x, y=y, mode="lines", line=line, hovertext=text, hoverinfo="text"))
+        traces.append(_trace(x=x, y=y, mode="lines", line=line))
+    if targets:  # a line reports no click, so unseen points lie along it
+        x, y, text, pairs = zip(*targets, strict=True)
+        unseen = {"marker": {"size": 12, "color": style.CLEAR}, "hoverlabel": {"bgcolor": GENE_FILL}}
+        traces.append(_trace(x=x, y=y, mode="markers", customdata=pairs, hovertext=text, hoverinfo="text", **unseen))
     if heads:
         x, y, colours = zip(*heads, strict=True)
         marker = {"symbol": "triangle-down", "size": ARROW + 1, "color": colours, "line": {"width": 0}}

@@ -56,11 +56,14 @@ def with_names(posterior: Posterior, value: Any) -> Any:
     return relabel(value, _twins(posterior).names)
 
 
-def gene_meant(posterior: Posterior, typed: object) -> str:
-    """The gene that a name, a label or any other symbol of it stands for, as this posterior calls it."""
+def gene_meant(posterior: Posterior, typed: object, in_network: bool = True) -> str:
+    """The gene that a name, a label or any other symbol of it stands for, as this posterior calls it.
+
+    Without `in_network`, it may be any gene of a search's matrix.
+    """
     twins = _twins(posterior)
-    genes = twins.named.genes
-    name = find_gene(twins.names.get(str(typed), typed), list(genes.columns), labels_of(genes))
+    genes, typed = (twins.named.study if in_network else twins.named.whole).genes, twins.names.get(str(typed), typed)
+    name = str(typed) if str(typed) in genes.columns else find_gene(typed, list(genes.columns), labels_of(genes))
     return name if posterior is twins.named else twins.labels.get(name, name)
 
 
@@ -72,7 +75,7 @@ def _renamed(posterior: Run, labels: Mapping[str, str]) -> Run:
             del vars(twin)[key]
         elif isinstance(value, Study):
             vars(twin)[key] = _renamed_study(value, labels)
-        elif isinstance(value, pd.DataFrame | pd.Series | pd.Index | list) or key == "settings":
+        elif isinstance(value, pd.DataFrame | pd.Series | pd.Index | list) or key in ("settings", "task"):
             vars(twin)[key] = relabel(value, labels)
     twin._diagnostics = None  # its verdict names genes
     return twin

@@ -15,11 +15,12 @@ def summary(posterior: Posterior, event: str) -> str:
     moved = table[table[["p_raises", "p_lowers"]].max(axis=1) > LIKELY]
     if moved.empty:
         return f"No gene is more likely than not to rise, or to fall, in response to {event}."
-    count = f"{len(moved):,} of {counted(len(table), 'gene')} probably {'responds' if len(moved) == 1 else 'respond'}"
+    genes = "the network's " * posterior.is_search + counted(len(table), "gene")
+    count = f"{len(moved):,} of {genes} probably {'responds' if len(moved) == 1 else 'respond'}"
     routes = [
-        f"{words}: {listing(genes, 5)}."
+        f"{words}: {listing(own, 5)}."
         for route, words in _ROUTES.items()
-        if len(genes := moved.index[moved["route"] == route])
+        if len(own := moved.index[moved["route"] == route])
     ]
     return " ".join([f"{count} to {event}.", _change(moved.iloc[0], event), *routes])
 

@@ -53,6 +53,11 @@ class Posterior(Interventions):
         return self.study
 
     @property
+    def is_search(self) -> bool:
+        """Whether `genes` were chosen from a whole matrix by `discover`."""
+        return self.whole is not self.study
+
+    @property
     def notes(self) -> list[str]:
         """The rules that were applied to odd or missing values of the study."""
         return self.study.notes
@@ -60,6 +65,14 @@ class Posterior(Interventions):
     def doubts(self) -> list[str]:
         """Sentences on why even a likely parent of the outcome may be no cause of it. They follow every claim."""
         return claims.in_sentences(claims.find_doubts(self), self.study)
+
+    def safeguards(self) -> list[str]:
+        """Sentences on what the run did against a false driver, for the summary of trust."""
+        return []
+
+    def reservation(self, gene: str) -> str:
+        """Why the run does not stand behind this gene's direct effect, as a clause; empty if it has no objection."""
+        return ""
 
     @property
     def genes(self) -> pd.DataFrame:

@@ -65,6 +65,17 @@ def outcome_sentence(posterior: Posterior) -> str:
     return f"{classes} Risk means the probability of the event."
 
 
+def answer_sentence(posterior: Posterior) -> str:
+    """What a reader sees first: a search's summary, or else the largest effect."""
+    return posterior.summary() if posterior.is_search else effects_sentence(posterior)  # type: ignore[attr-defined]
+
+
+def genes_seen(posterior: Posterior) -> str:
+    """Such as "28 genes", or "14,242 genes, 20 of them in the network"."""
+    whole, network = posterior.whole.genes.shape[1], posterior.genes.shape[1]
+    return counted(whole, "gene") + f" ({network:,} in the network)" * (network < whole)
+
+
 def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
     """Which genes act directly on the outcome, or respond directly to it, and how many links the genes have."""
     outcome, graph = str(posterior.outcome.name), linked_graph(posterior, threshold)
@@ -82,13 +93,16 @@ def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
         answer = f"One gene {verb}s {rest}: {named[0]}."
     else:
         answer = f"{len(parents):,} genes {verb} {rest}: {listing(named, 5)}."
+    if held := [gene for gene in parents if posterior.reservation(gene)]:
+        answer += f" {held[0]} is not called a driver: {posterior.reservation(held[0])}."
     if len(direct) == 1:
         return answer
+    genes = f"the {len(direct):,} genes" + " of the network" * posterior.is_search
     undirected = sum(kind == "open" for _, _, kind in graph.edges(data="kind"))
     links = graph.number_of_edges() - len(parents)
     if not links:
-        return f"{answer} No link among the {len(direct):,} genes is that likely."
-    among = f"Among the {len(direct):,} genes, {counted(links, 'link')} {'is' if links == 1 else 'are'} that likely"
+        return f"{answer} No link among {genes} is that likely."
+    among = f"Among {genes}, {counted(links, 'link')} {'is' if links == 1 else 'are'} that likely"
     return f"{answer} {among}" + (f"; the data leave the direction of {undirected:,} open." if undirected else ".")
 
 
@@ -98,6 +112,8 @@ def effects_sentence(posterior: Posterior) -> str:
         return response_sentences.summary(posterior, _event(posterior))
     effects = posterior.effects()
     acting = effects[effects[["p_raises", "p_lowers"]].max(axis=1) > LIKELY]
+    if posterior.is_search:
+        return _effects_of_a_search(posterior, effects, acting.index)
     if acting.empty:
         answer = f"No gene is more likely than not to raise, or to lower, the risk of {event_label(posterior)}."
         chance = effects[["p_raises", "p_lowers"]].max(axis=1)
@@ -123,6 +139,23 @@ def effects_sentence(posterior: Posterior) -> str:
     return " ".join([*parts, *posterior.doubts()])
 
 
+def _effects_of_a_search(posterior: Posterior, effects: pd.DataFrame, acting: pd.Index) -> str:
+    """An effect is a finding only for a gene that the search stands behind."""
+    drivers = [gene for gene in acting if not posterior.reservation(gene)]
+    if not drivers:
+        gene = effects.index[0]
+        return (
+            f"The search names no driver of {event_label(posterior)}, so none of these effects is a finding. The "
+            f"largest is that of {gene}, but {posterior.reservation(gene) or 'its direction is not clear'}."
+        )
+    parts = [_effect(posterior, effects.loc[drivers[0]], "Turning")]
+    if len(drivers) > 1:
+        parts.append(f"Also likely to have an effect: {listing(drivers[1:], 5)}.")
+    if others := [gene for gene in acting if gene not in drivers]:
+        parts.append(f"The model also gives an effect to {listing(others, 5)}, which the search does not stand behind.")
+    return " ".join(parts)
+
+
 def gene_sentence(posterior: Posterior, gene: str) -> str:
     """What turning this gene up would do, or how it responds."""
     posterior.study.gene_index(gene)
@@ -132,6 +165,8 @@ def gene_sentence(posterior: Posterior, gene: str) -> str:
     if max(row["p_raises"], row["p_lowers"]) > LIKELY:
         assumed = (str(gene), posterior.outcome.name) in posterior.settings.required
         direct = "was assumed" if assumed else f"has probability {percent(row['p_direct'])}"
+        if row["p_direct"] > LIKELY and (reason := posterior.reservation(str(gene))):
+            return f"{gene} is not called a driver: {reason}. {_effect(posterior, row, 'In this model, turning')}"
         if str(gene) in grounded_genes(posterior):
             return " ".join([_effect(posterior, row), f"A direct effect {direct}.", *posterior.doubts()])
         return (
@@ -159,10 +194,9 @@ def _effect(posterior: Posterior, row: pd.Series, opening: str = "") -> str:
 
 def run_sentence(posterior: Posterior) -> str:
     """What was analysed and how the run ended. Its verdict is `diagnostics().verdict`."""
-    samples, genes = posterior.genes.shape
     seconds = f"{posterior.seconds:.1f}" if posterior.seconds < 10 else f"{posterior.seconds:,.0f}"
     return (
-        f"The run on {counted(genes, 'gene')} and {counted(samples, 'sample')} "
+        f"The run on {genes_seen(posterior)} and {counted(len(posterior.genes), 'sample')} "
         f"{_ENDINGS.get(posterior.stopped_by, 'ended')} after {seconds} s, with "
         f"{counted(posterior.settings.chains, 'chain')} of {counted(posterior.iterations, 'iteration')}."
     )

@@ -46,6 +46,7 @@ def trust_summary(posterior: Posterior) -> list[str]:
         lines.append(f"The genes are taken to come first. If {name} itself changes them, consequences pass for causes.")
     else:
         lines.append(f"{name} is taken to come first, so the genes are its consequences and none is called a driver.")
+    lines += posterior.safeguards()
     if study.has_risk:
         lines += posterior.doubts()
     if study.targets is not None:

@@ -30,9 +30,11 @@ def show(listed: list[tuple[StoredRun, Record]]) -> None:
     for column, view in zip(st.columns(2), views, strict=True):
         with column:
             run_state.verdict(view)
-            st.text(view.once(sentences.effects_sentence))
+            st.text(view.once(sentences.answer_sentence))
     first, second = (view.posterior for view in views)
     st.dataframe(pd.DataFrame({"First run": _facts(first), "Second run": _facts(second)}))
+    if first.is_search or second.is_search:
+        st.caption("The figures compare the two networks. A search builds its network round what it found.")
     if first.study.has_risk and second.study.has_risk:
         widgets.chart(plots.compare_effects(first, second, names), "compared_effects")
     widgets.chart(plots.compare_edges(first, second, names), "compared_edges")
@@ -50,7 +52,7 @@ def _facts(posterior: Posterior) -> dict[str, str]:
         "Event": sentences.event_label(posterior),
         "Samples": f"{samples:,}, of which {int(posterior.outcome.sum()):,} events",
         "Adjusted for": listing(() if (table := posterior.study.covariates) is None else table.columns) or "Nothing",
-        "Genes": f"{genes:,}",
+        "Genes": sentences.genes_seen(posterior),
         "Transform": TRANSFORMS.get(posterior.preparation.get("prepare", {}).get("transform"), "Not recorded"),
         "Expected number of links": f"{expected_edges(settings.edge_prior, genes):,.0f}",
         "Prior a, g": f"{settings.a:g}, {settings.g:.3g}",

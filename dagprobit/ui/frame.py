@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dagprobit.ui.view import View
 
 _FOLDER = Path(__file__).parent
-_GROUP_STARTS = ("Data", "Network", "My runs")
+_GROUP_STARTS = ("Data", "Drivers", "My runs")
 
 
 def open_page(page: str, title: str | None = None) -> StoredRun | None:
@@ -53,7 +53,8 @@ def _sidebar(run: StoredRun | None) -> None:
         for page in navigation.PAGES:
             if page in _GROUP_STARTS:
                 st.space("xsmall")
-            navigation.link(page, width="stretch")
+            if page != "Drivers" or navigation.is_search(run):
+                navigation.link(page, width="stretch")
     with st.container(border=True, gap="xsmall", key="viewing"):
         if run is None:
             st.caption("No run is open.")
@@ -74,7 +75,7 @@ def is_own(run: StoredRun) -> bool:
         return not visitor.is_shared()
 
 
-def result_page(page: str, banner: bool = True) -> "View":
+def result_page(page: str, banner: bool = True, trust: bool = True) -> "View":
     """`open_page` for a page that needs a result. Without one, it shows the next step and ends the page."""
     run = open_page(page)
     if run is None:
@@ -93,7 +94,8 @@ def result_page(page: str, banner: bool = True) -> "View":
     if view is None:
         navigation.link("Run", "Go to the Run page")
         st.stop()
-    ui.run_state.trust(view)
+    if trust:
+        ui.run_state.trust(view)
     if banner and not view.posterior.diagnostics().converged:
         st.warning(escape(view.shown.diagnostics().verdict), icon=":material/warning:")
         navigation.link("Run", "Continue the run")

@@ -1,11 +1,13 @@
 """The pages, and the run being viewed, whose id every link carries so that a refresh or a bookmark finds it again."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 import streamlit as st
 
 from dagprobit import runs
+from dagprobit.errors import InputError
 from dagprobit.resources import APP_FOLDER
 from dagprobit.ui import drafts
 
@@ -13,6 +15,7 @@ PAGES = {
     "Home": ":material/home:",
     "Data": ":material/table:",
     "Run": ":material/play_circle:",
+    "Drivers": ":material/target:",
     "Network": ":material/hub:",
     "Effects": ":material/swap_vert:",
     "What if": ":material/science:",
@@ -60,6 +63,17 @@ def _query(run: runs.StoredRun | None = None) -> dict[str, str]:
 def link(page: str, label: str | None = None, **options: Any) -> None:
     """A link to a page, for the current run. `label` is Markdown."""
     st.page_link(script(page), label=label or page, icon=PAGES[page], query_params=_query(), **options)
+
+
+def landing(run: runs.StoredRun) -> str:
+    """The page that has the run's answer."""
+    return "Drivers" if is_search(run) and run.revision and run.fit.status().state in ("finished", "stopped") else "Run"
+
+
+def is_search(run: runs.StoredRun | None) -> bool:
+    with suppress(InputError):  # the page itself says what is damaged
+        return bool(run and run.is_search)
+    return False
 
 
 def go(page: str, run: runs.StoredRun | None = None) -> NoReturn:

@@ -28,7 +28,7 @@ def show(listed: list[tuple[StoredRun, Record]], editable: bool) -> None:
                 st.caption(escape(_description(record)))
             progress.badge(run.fit.status())
             if st.button("Open", key=f"open-{run.id}"):
-                navigation.go("Run", run)
+                navigation.go(navigation.landing(run), run)
             if editable and frame.is_own(run):
                 if st.button("Rename", key=f"rename-{run.id}"):
                     _rename(run, record)
@@ -67,7 +67,8 @@ def open_saved() -> None:
     if file:
         with widgets.problems_shown():
             name = starting.unused_name(PurePath(file.name).stem.strip() or "Saved run")
-            navigation.go("Run", runs.adopt(file, name, visitor.owner()))
+            run = runs.adopt(file, name, visitor.owner())
+            navigation.go(navigation.landing(run), run)
 
 
 def way_back() -> None:

@@ -5,8 +5,8 @@ import streamlit as st
 from dagprobit import plots
 from dagprobit.posterior import sentences
 from dagprobit.runs import Status, StoredRun
-from dagprobit.ui import navigation, widgets
-from dagprobit.ui.text import escape
+from dagprobit.ui import clicks, navigation, widgets
+from dagprobit.ui.text import bullets, escape
 from dagprobit.ui.view import View
 
 NEXT_PAGES = {
@@ -44,6 +44,15 @@ def trust(view: View) -> None:
     st.caption(escape(" ".join([view.once(sentences.outcome_sentence), *view.once(sentences.trust_summary)])))
 
 
+def verdict_and_trust(view: View) -> None:
+    """Side by side, since "Converged" speaks of the sampler alone."""
+    left, right = st.container(border=True, key="trust").columns([1, 5])
+    is_converged = view.shown.diagnostics().converged
+    left.badge("Converged" if is_converged else "Not converged", color="green" if is_converged else "orange")
+    left.caption("A longer run would give the same numbers." if is_converged else "The numbers may still change.")
+    right.caption(bullets([view.once(sentences.outcome_sentence), *view.once(sentences.trust_summary)]))
+
+
 def continue_button(run: StoredRun, view: View | None) -> None:
     """Goes on to the run's precision; or, once that is reached, to half the error."""
     changes = {}
@@ -56,11 +65,19 @@ def continue_button(run: StoredRun, view: View | None) -> None:
             navigation.go("Run", run)
 
 
-def findings(view: View) -> None:
-    widgets.answer(view.once(sentences.effects_sentence))
-    trust(view)
+def next_pages(**first: str) -> None:
     with st.container(horizontal=True, key="next-pages"):
-        for page, label in NEXT_PAGES.items():
+        for page, label in (first | NEXT_PAGES).items():
             navigation.link(page, label)
-    widgets.chart(view.once(plots.network_graph), "network")
+
+
+def findings(view: View) -> None:
+    widgets.answer(view.once(sentences.answer_sentence))
+    trust(view)
+    if view.posterior.is_search:
+        next_pages(Drivers="All genes")
+        clicks.chart(view, view.once(plots.all_genes), "all_genes")
+    else:
+        next_pages()
+        clicks.chart(view, view.once(plots.network_graph), "network", hint=clicks.NETWORK_HINT)
     st.caption(escape(sentences.run_sentence(view.posterior)))

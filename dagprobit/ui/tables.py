@@ -8,6 +8,7 @@ from streamlit.column_config import CheckboxColumn, NumberColumn, ProgressColumn
 
 from dagprobit.posterior import Posterior
 from dagprobit.sampling.convergence import MAX_RHAT, MIN_ESS
+from dagprobit.ui import clicks
 from dagprobit.ui.view import View
 
 LEAST_LISTED = 0.05
@@ -45,7 +46,7 @@ def edges(view: View, gene: str | None) -> None:
         columns["assumed"] = CheckboxColumn("Assumed", help="You required this link; it was not learned.")
     if not view.posterior.diagnostics().converged:
         columns["settled"] = CheckboxColumn("Settled", help=SETTLED_HELP)
-    _show(table, columns)
+    clicks.table(view, table[list(columns)], ["parent", "child"], columns, "see-edges")
     st.caption(f"Links with a probability above {LEAST_LISTED}. The Export page has them all.")
 
 
@@ -71,7 +72,10 @@ def effects(view: View) -> None:
     if not (diagnostics := view.shown.diagnostics()).converged:
         table["settled"] = table["gene"].isin(diagnostics.settled_effects)
         columns["settled"] = CheckboxColumn("Settled", help=SETTLED_HELP)
-    _show(table, columns)
+    if view.posterior.is_search:
+        table["role"] = view.shown.drivers()["role"].replace("none", "no finding")[table["gene"]].to_numpy()  # type: ignore[attr-defined]
+        columns = {"gene": columns["gene"], "role": TextColumn("Role", help="In the search of all genes.")} | columns
+    clicks.table(view, table[list(columns)], ["gene"], columns, "see-effects")
 
 
 def covariates(view: View) -> None:

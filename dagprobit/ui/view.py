@@ -43,6 +43,10 @@ class View:
     def outcome(self) -> str:
         return str(self.posterior.outcome.name)
 
+    def has_gene(self, name: str) -> bool:
+        """In the network or in a search's matrix."""
+        return name in self.shown.whole.genes.columns
+
     def key(self, widget: str) -> str:
         """A widget's key, so that a gene chosen for one run is not carried to another."""
         return f"{widget}-{self.run.id}"

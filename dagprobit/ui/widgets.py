@@ -1,6 +1,6 @@
 """Small parts that many pages use. All take plain text, and escape it themselves."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -39,13 +39,15 @@ def problems_shown(labels: Mapping[str, str] | None = None) -> Iterator[None]:
         st.error(escape(on_page(error, labels)), icon=":material/error:")
 
 
-def chart(figure: Any, name: str, downloads: bool = True, **options: Any) -> None:
+def chart(figure: Any, name: str, downloads: bool = True, hint: str = "", **options: Any) -> None:
     """A figure of `plots`, with how to read it, and buttons that save it as `name`.svg and `name`.png."""
     description = plots.describe(figure)
     key = options.pop("key", name)
-    st.plotly_chart(figure, config={**plots.CONFIG, **_PLOTLY}, key=key, alt=description.title or None, **options)
+    with st.container(key=key):
+        own = options.pop("selection_key", None) or f"plot-{key}"
+        st.plotly_chart(figure, config={**plots.CONFIG, **_PLOTLY}, key=own, alt=description.title or None, **options)
     below = st.container(gap="xxsmall")
-    below.caption(escape(description.caption))
+    below.caption(f"**{hint}** " * bool(hint) + escape(description.caption))
     with below.container(horizontal=True, horizontal_alignment="right"):
         for form, mime in IMAGE_TYPES.items() if downloads else ():
             make = partial(_image, figure, form)
@@ -61,17 +63,6 @@ def _image(figure: Any, form: str) -> bytes:
 def download(label: str, make: Callable[[], bytes], file_name: str, mime: str, **options: Any) -> None:
     """The file is made only when the button is clicked."""
     st.download_button(escape(label), make, file_name, mime, on_click="ignore", icon=":material/download:", **options)
-
-
-def gene_chart(figure: Any, name: str, genes: Collection[str], selector: str) -> None:
-    """A figure in which a click on one of these genes chooses it in the selectbox whose key is `selector`."""
-
-    def clicked() -> None:
-        for point in st.session_state[name].selection.points:
-            if isinstance(gene := point.get("customdata"), str) and gene in genes:
-                st.session_state[selector] = gene
-
-    chart(figure, name, on_select=clicked, selection_mode="points")
 
 
 def how_many(total: int, default: int, key: str) -> int:

@@ -49,7 +49,7 @@ def test_one_click_runs_the_example_to_its_figures(app):
     expect(app.figure("traces")).to_be_visible()
 
 
-def test_a_click_on_a_gene_in_the_network_focuses_on_it(app, example):
+def test_a_click_on_a_gene_in_the_network_shows_its_measurements_and_focuses_on_it(app, example):
     app.open("Network", example)
     label = app.figure("network").locator(".scatterlayer").get_by_text("KRT6B", exact=True)
     for _ in range(100):  # a figure is drawn before it listens to the mouse
@@ -59,6 +59,8 @@ def test_a_click_on_a_gene_in_the_network_focuses_on_it(app, example):
         if app.figure("network").locator(".hovertext").count():
             break
     label.click(force=True)
+    expect(app.page.get_by_role("dialog")).to_contain_text("KRT6B by metastasis")
+    app.page.keyboard.press("Escape")
     expect(app.main.get_by_role("combobox", name="Focus on")).to_have_value("KRT6B")
     expect(app.figure("network")).not_to_contain_text("IFIT3")
 

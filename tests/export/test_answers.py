@@ -26,8 +26,9 @@ def test_awkward_names_stay_text_in_every_analysis():
         model_fit=dagprobit.model_fit(posterior, folds=2),
     )
     report = export.report(posterior, extras.sections).decode()
-    assert [section.title for section in extras.sections][:4] == [
+    assert [section.title for section in extras.sections][:5] == [
         "How genes act",
+        "The measurements behind the findings",
         "What if",
         "Sensitivity",
         "Model fit",

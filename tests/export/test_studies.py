@@ -46,7 +46,11 @@ def test_an_outcome_that_came_first_has_no_risk_anywhere():
             assert not re.findall(r"(?<!no )risk", content.decode(), re.IGNORECASE), path
     assert not [path for path in files if "risk" in path or "effect" in path]
     assert b'"treatment" [exposure]' in files["network.dagitty.txt"]
-    nodes = next(trace for trace in plots.network_graph(treated()).data if trace.customdata)
+    nodes = next(
+        trace
+        for trace in plots.network_graph(treated()).data
+        if trace.customdata and isinstance(trace.customdata[0], str)
+    )
     assert [name for _, name in sorted(zip(nodes.y, nodes.customdata, strict=True))] == ["treatment", "A", "B"]
 
 

@@ -21,13 +21,16 @@ OF_A_RUN = [
 
 
 def nodes(figure):
-    return set(next(trace.customdata for trace in figure.data if trace.customdata is not None))
+    return {point for trace in figure.data for point in trace.customdata or () if isinstance(point, str)}
 
 
 def edge_lines(figure):
     """The look of each edge of a network, by the first line of its hover text."""
-    lines = [trace for trace in figure.data if trace.mode == "lines" and trace.hovertext]
-    return {html.unescape(text[3 : text.index("</b>")]): line.line for line in lines for text in line.hovertext if text}
+    lines = [trace for trace in figure.data if trace.mode == "lines"]
+    looks = {place: line.line for line in lines for place in zip(line.x, line.y, strict=True)}
+    dots = next(trace for trace in figure.data if trace.mode == "markers" and trace.customdata)
+    points = zip(dots.x, dots.y, dots.hovertext, strict=True)
+    return {html.unescape(text[3 : text.index("</b>")]): looks[x, y] for x, y, text in points}
 
 
 def notes(figure):

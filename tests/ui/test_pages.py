@@ -23,7 +23,7 @@ def stored(genes, **options):
 
 def test_addresses_stay_as_released():
     addresses = [navigation.script(page).stem.partition("_")[2] for page in list(navigation.PAGES)[1:]]
-    assert addresses == ["Data", "Run", "Network", "Effects", "What_if", "Checks", "Export", "My_runs"]
+    assert addresses == ["Data", "Run", "Drivers", "Network", "Effects", "What_if", "Checks", "Export", "My_runs"]
 
 
 @pytest.mark.parametrize("page", RESULT_PAGES)

@@ -1,12 +1,18 @@
 """Why a gene that the model credits with an effect may still not be called a driver."""
 
+from typing import TYPE_CHECKING
+
 import networkx as nx
 import pandas as pd
 
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.claims import LIKELY, find_doubts
 
+if TYPE_CHECKING:
+    from dagprobit.discovery.result import Discovery
+
 SURE = 0.9
+LEARNED = "that rests on arrows between genes that were learned from observation, and no experiment tested"
 
 
 def reservations(posterior: Posterior, acting: pd.DataFrame) -> dict[str, tuple[str, str]]:
@@ -15,7 +21,7 @@ def reservations(posterior: Posterior, acting: pd.DataFrame) -> dict[str, tuple[
     if found.consequences:
         reason = f"{outcome} seems to change expression, so the gene may be a consequence"
         return dict.fromkeys(acting.index, ("undecided", reason))
-    direct, held = _direct_drivers(posterior, acting), {}
+    direct, held = set(acting.index[acting["p_direct"] >= SURE]), {}
     tested = _upstream_by_tested_arrows(posterior, direct)
     for gene, p_direct in acting["p_direct"].items():
         if gene in found.fade or (found.fade and not found.survive):
@@ -23,17 +29,26 @@ def reservations(posterior: Posterior, acting: pd.DataFrame) -> dict[str, tuple[
         elif found.left_out:
             held[gene] = "possible driver", "it may stand in for a gene that the run left out"
         elif gene not in direct and gene not in tested:
-            arrows = "that rests on arrows between genes that were learned from observation, and no experiment tested"
             own = f"the probability that it acts directly is only {p_direct:.0%}"
-            own = own if p_direct < SURE else "the search of the whole matrix does not stand behind it"
-            held[gene] = "possible driver", own if p_direct > LIKELY else arrows
+            held[gene] = "possible driver", own if p_direct > LIKELY else LEARNED
     return held
 
 
-def _direct_drivers(posterior: Posterior, acting: pd.DataFrame) -> set[str]:
-    if search := getattr(posterior, "drivers", None):
-        return set(search().query("role == 'driver'").index)
-    return set(acting.index[acting["p_direct"] >= SURE])
+def roles_in_a_search(found: "Discovery", roles: pd.Series) -> dict[str, tuple[str, str]]:
+    """For the genes whose role in the network must give way to the search's: the role, and why it is no more."""
+    searched, changed = found.drivers()["role"], {}
+    tested = _upstream_by_tested_arrows(found, set(searched.index[searched == "driver"]))
+    for gene, role in roles.items():
+        own, acts = searched[gene], role in ("driver", "possible driver")
+        if own == "driver" or own == "assumed" or (acts and gene in tested):
+            continue
+        if own == "candidate":
+            changed[gene] = "possible driver", found.reservation(gene)
+        elif own == "possible consequence" or (acts and found.consequences.found):
+            changed[gene] = "undecided", found.reservation(gene)
+        elif acts:
+            changed[gene] = "undecided", LEARNED
+    return changed
 
 
 def _upstream_by_tested_arrows(posterior: Posterior, drivers: set[str]) -> set[str]:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from dagprobit.analysis.explain.association import associations
 from dagprobit.analysis.explain.paths import likeliest_paths
-from dagprobit.analysis.explain.reservations import SURE, reservations
+from dagprobit.analysis.explain.reservations import SURE, reservations, roles_in_a_search
 from dagprobit.analysis.what_if.intervention import TAILS
+from dagprobit.discovery.result import Discovery
 from dagprobit.errors import listing
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import event_label, percent
@@ -78,10 +79,15 @@ def gene_roles(posterior: Posterior) -> pd.DataFrame:
     table = pd.concat([total, _split(posterior, low, high), seen, rest], axis=1).rename_axis("gene")
     # p_direct rests on every sweep and p_none on the stored ones, so by chance the part could exceed the whole.
     table.insert(0, "p_upstream", np.maximum(1 - effects["p_none"], effects["p_direct"]))
+    if isinstance(posterior, Discovery):  # its genes were picked from many, so a marker must stand out among all
+        table["association_q"] = posterior.drivers()["q_value"]
     table.insert(0, "role", [_role(row) for _, row in table.iterrows()])
-    held_back = reservations(posterior, table[table["role"].isin(ROLES[:2])])
+    if isinstance(posterior, Discovery):
+        held_back = roles_in_a_search(posterior, table["role"])
+    else:
+        held_back = reservations(posterior, table[table["role"].isin(ROLES[:2])])
     for gene, (role, _) in held_back.items():
-        table.loc[gene, "role"] = max(role, table.loc[gene, "role"], key=ROLES.index)
+        table.loc[gene, "role"] = role if posterior.is_search else max(role, table.loc[gene, "role"], key=ROLES.index)
     outcome, settings = str(posterior.outcome.name), posterior.settings
     forced = nx.ancestors(nx.DiGraph([*settings.required, (outcome, outcome)]), outcome)
     barred = {parent for parent, child in settings.forbidden if child == outcome}
@@ -107,7 +113,10 @@ def roles_reading(posterior: Posterior, roles: pd.DataFrame) -> str:
     parts = [f"{label}: {listing(genes, 6)}." for label, genes in groups.items() if len(genes)]
     if parts and not (roles["role"] == "driver").any():
         parts.insert(0, f"No gene can be called a driver of {outcome}.")
-    return " ".join(parts) or f"No gene shows evidence of driving or marking {outcome}."
+    text = " ".join(parts) or f"No gene shows evidence of driving or marking {outcome}."
+    return (
+        f"Among the {len(roles):,} genes of the network: {text[0].lower()}{text[1:]}" if posterior.is_search else text
+    )
 
 
 def _split(posterior: Posterior, low: pd.Series, high: pd.Series) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def present(posterior: Posterior, result: pd.DataFrame) -> list[Block]:
         texts["Settled"] = result.index.isin(diagnostics.settled_effects)
     return [
         Answer(sentences.effects_sentence(posterior)),
-        Figure("responses", partial(response_sizes, posterior, result)),
+        Figure("responses", partial(response_sizes, posterior, result), picks_gene=True),
         Choice("Gene", {gene: gene for gene in result.index}, lambda gene: [sentences.gene_sentence(posterior, gene)]),
         Table(pd.DataFrame(texts), "The response of each gene", help=HELP),
         Data("responses", result),

@@ -11,6 +11,7 @@ import pandas as pd
 from dagprobit.analysis.arguments import finite_number
 from dagprobit.errors import InputError, listing
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.claims import POSSIBLE
 from dagprobit.posterior.links import grounded_genes
 from dagprobit.posterior.sentences import LIKELY, event_label, percent
 from dagprobit.posterior.words import ordinal, risk_text, signed_points
@@ -111,8 +112,15 @@ def what_if(
     settings["percentile"] = 50 * (genes.lt(settings["level"]).mean() + genes.le(settings["level"]).mean())
     settings["lowest"], settings["highest"] = genes.min(), genes.max()
     risk, baseline = posterior.intervene(settings["level"].to_dict()), posterior.intervene({})
-    warnings = _warnings(settings, genes) + learned_arrows(posterior, list(rows))
+    warnings = _warnings(settings, genes) + learned_arrows(posterior, list(rows)) + _no_drivers(posterior, list(rows))
     return WhatIf(event_label(posterior), settings, risk, baseline, warnings)
+
+
+def _no_drivers(posterior: Posterior, genes: list[str]) -> list[str]:
+    """A warning for each gene that has a direct effect in the model, although a search does not stand behind it."""
+    direct = posterior.edge_probabilities().iloc[:, -1]
+    reasons = {gene: posterior.reservation(gene) for gene in genes if direct[gene] > POSSIBLE}
+    return [f"{gene} is not called a driver: {reason}." for gene, reason in reasons.items() if reason]
 
 
 def learned_arrows(posterior: Posterior, genes: list[str]) -> list[str]:

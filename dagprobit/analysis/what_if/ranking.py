@@ -80,9 +80,13 @@ def targets_reading(posterior: Posterior, targets: pd.DataFrame) -> str:
             f"No single gene is likely to lower the risk of {event}. The best guess is to turn {gene} "
             f"{best['direction']}, and the probability that this helps at all is {percent(best['p_falls'])}."
         )
+    reason = posterior.reservation(gene)
     return (
-        f"Of single genes, turning {gene} {best['direction']} lowers the risk of {event} most, {change}. "
+        f"{'In this model, of' if reason else 'Of'} single genes, turning {gene} {best['direction']} lowers the risk "
+        f"of {event} most, {change}. "
         f"The probability that it helps at all is {percent(best['p_falls'])}."
+        + f" But {gene} is not called a driver: {reason}."
+        * bool(reason)
     )
 
 

@@ -70,7 +70,7 @@ def scatter(panel: Panel, trace: Spec, own: str) -> Any:
         steps = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}.get(line.get("shape"), "default")
         keys += axes.plot(x, y, **stroke(line, own, opacity=opacity), drawstyle=steps, solid_capstyle="butt", zorder=2)
     _error_bars(axes, trace, x, y, own)
-    if "markers" in mode and len(x):
+    if "markers" in mode and len(x) and (marker.get("line") or not np.array_equal(marker.get("color"), style.CLEAR)):
         keys.append(_markers(axes, x, y, marker, own, opacity))
     if "text" in mode:
         font, places = trace.get("textfont", {}), _each(trace.get("textposition", "middle center"), len(x))

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.column_config import TextColumn
 
 from dagprobit.analysis import blocks
-from dagprobit.ui import widgets
+from dagprobit.ui import clicks, widgets
 from dagprobit.ui.text import bullets, escape
 from dagprobit.ui.view import View
 
@@ -21,21 +21,24 @@ BADGES = {
 _DRAWN: WeakKeyDictionary[blocks.Figure, go.Figure] = WeakKeyDictionary()
 
 
-def show(view: View, shown: Sequence[blocks.Block]) -> None:
+def show(view: View, shown: Sequence[blocks.Block], place: str = "") -> None:
+    """`place` begins the keys of the figures, where a page may show one twice."""
     for is_half, group in groupby(shown, lambda block: isinstance(block, blocks.Figure) and block.half):
         for number, block in enumerate(group):
             if is_half and number % 2 == 0:
                 pair = st.columns(2, gap="medium")
             with pair[number % 2] if is_half else st.container():
-                _show(view, block)
+                _show(view, block, place)
 
 
-def _show(view: View, block: blocks.Block) -> None:
+def _show(view: View, block: blocks.Block, place: str) -> None:
     match block:
         case str():
             st.markdown(escape(block))
         case blocks.Answer():
             widgets.answer(block.text)
+        case blocks.Heading():
+            st.subheader(escape(block.text), anchor=False)
         case blocks.Caution():
             st.warning(escape(block.text), icon=":material/warning:")
         case blocks.Note():
@@ -47,9 +50,9 @@ def _show(view: View, block: blocks.Block) -> None:
             name.markdown(f"**{escape(block.check)}**  \n{BADGES.get(block.status, '')}")
             words.markdown(escape(block.reading) + (f"  \n**What to do:** {escape(block.remedy)}" * bool(block.remedy)))
         case blocks.Table():
-            _table(block)
+            _table(view, block)
         case blocks.Figure():
-            _figure(view, block)
+            _figure(view, block, place)
         case blocks.Choice():
             labels = block.labels
             chosen = st.selectbox(
@@ -58,18 +61,19 @@ def _show(view: View, block: blocks.Block) -> None:
             show(view, block.show(chosen))
 
 
-def _table(table: blocks.Table) -> None:
+def _table(view: View, table: blocks.Table) -> None:
     with st.expander(escape(table.title)) if table.folded else st.container():
         if table.title and not table.folded:
             st.markdown(f"**{escape(table.title)}**")
         columns = {heading: TextColumn(help=table.help.get(heading)) for heading in table.texts}
-        st.dataframe(table.texts, column_config=columns, hide_index=True)
+        ends = next((ends for ends in (["From", "To"], ["Gene"]) if set(ends) <= set(table.texts)), [])
+        clicks.table(view, table.texts, ends, columns, f"see-{table.title}-{list(table.texts)}")
 
 
-def _figure(view: View, block: blocks.Figure) -> None:
+def _figure(view: View, block: blocks.Figure, place: str) -> None:
     if block not in _DRAWN:
         _DRAWN[block] = block.make()
     if block.picks_gene:
-        widgets.gene_chart(_DRAWN[block], block.name, view.genes, view.key("gene"))
+        clicks.chart(view, _DRAWN[block], block.name, view.key("gene"))
     else:
-        widgets.chart(_DRAWN[block], block.name)
+        widgets.chart(_DRAWN[block], block.name, key=place + block.name)
