@@ -52,7 +52,7 @@ def cases(matrix: pd.DataFrame, repeats: int, seed: int) -> Iterator[Case]:
     varied = matrix.columns[matrix.var() > matrix.var().quantile(0.75)]
     scaled = stats.zscore(matrix[varied].to_numpy())
     programmes = stats.zscore(np.linalg.svd(scaled, full_matrices=False)[0][:, :6])
-    designs = {
+    designs: dict[str, list[float]] = {
         "two drivers": [1, 1],
         "two drivers and a programme": [1, 1],
         "three weaker drivers": [0.9, 0.7, 0.5],
@@ -115,8 +115,8 @@ def peers(path: Path, repeats: int, seed: int) -> None:
         print(table.groupby(groups, sort=False).agg(summary).round(2).to_string(), end="\n\n")
     table = pd.DataFrame(chances, columns=["method", "probability", "planted"])
     bins = pd.cut(table["probability"], [0.1, 0.3, 0.5, 0.7, 0.9, 1]).rename("from, to")
-    summary = {"genes": ("planted", "size"), "mean": ("probability", "mean"), "planted": ("planted", "mean")}
-    print(table.groupby(["method", bins], observed=True).agg(**summary).round(2).to_string())
+    shares = {"genes": ("planted", "size"), "mean": ("probability", "mean"), "planted": ("planted", "mean")}
+    print(table.groupby(["method", bins], observed=True).agg(**shares).round(2).to_string())
 
 
 def _warm_up() -> None:
@@ -145,7 +145,7 @@ def _timed(samples: int) -> dict[str, Any]:
         "seconds": round(time.perf_counter() - began, 1),
         "peak MB": peak // 10**6,
         "converged": converged,
-        "sweeps": (found.search.history.sweeps, found.iterations),
+        "sweeps": (found.search and found.search.history.sweeps, found.iterations),
         "drivers": list(table.index[table["role"] == "driver"]),
     }
 

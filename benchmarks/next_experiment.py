@@ -44,8 +44,8 @@ def replicate(rng: np.random.Generator) -> dict[str, float]:
     after = {}
     for number, name in enumerate(genes):
         more = simulate(truth, SAMPLES, rng, {number: SHIFT * spread[number]})
-        joined = (pd.concat(parts, ignore_index=True) for parts in zip((genes, outcome), more, strict=True))
-        after[name] = loss(fitted(*joined, [None] * OBSERVED + [name] * SAMPLES))
+        levels, events = (pd.concat(parts, ignore_index=True) for parts in zip((genes, outcome), more, strict=True))
+        after[name] = loss(fitted(levels, events, [None] * OBSERVED + [name] * SAMPLES))
     first = fitted(genes, outcome)
     return {
         "no experiment": loss(first),

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from dagprobit.analysis.explain.roles import ROLES, Explanation, explain, gene_roles, roles_reading
     from dagprobit.analysis.model_fit.compute import ModelFit, model_fit
     from dagprobit.analysis.model_fit.residuals import gene_residuals
+    from dagprobit.analysis.next_experiment.compute import next_experiment
+    from dagprobit.analysis.replicate.compute import replicate
     from dagprobit.analysis.sensitivity.compute import Sensitivity, sensitivity
     from dagprobit.analysis.what_if.intervention import WhatIf, what_if
     from dagprobit.analysis.what_if.ranking import rank_pairs, rank_targets, targets_reading
@@ -48,8 +50,10 @@ __all__ = [
     "gene_roles",
     "likeliest_paths",
     "model_fit",
+    "next_experiment",
     "rank_pairs",
     "rank_targets",
+    "replicate",
     "roles_reading",
     "sensitivity",
     "targets_reading",

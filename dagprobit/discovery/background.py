@@ -99,9 +99,9 @@ def detectable(whole: Study, search: Search, expected: float) -> tuple[float, fl
     """
     design, draws = search.design, search.history.draws
     draws, order = draws.take(spaced_indices(draws.size, 64)), ordering(whole)
-    means, bounds = sum(search.parts(draws)), np.zeros((2, design.samples))
-    set_bounds(order, draws.knots.mean(axis=0), *bounds)
-    weight = float(interval_derivatives(*bounds, means)[1].mean())
+    means, (lower, upper) = np.sum(search.parts(draws), axis=0), np.zeros((2, design.samples))
+    set_bounds(order, draws.knots.mean(axis=0), lower, upper)
+    weight = float(interval_derivatives(lower, upper, means)[1].mean())
     variance = np.median(draws.variance) * design.programmes.strength
     usable = np.flatnonzero(design.genes.any(axis=1))
     shared = design.loadings[usable, design.fixed :] ** 2 @ (1 - 1 / (1 + weight * variance))

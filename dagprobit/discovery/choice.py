@@ -66,7 +66,8 @@ def _partners(genes: np.ndarray, centres: list[int], probabilities: np.ndarray, 
         np.zeros(len(centres), bool),
         np.abs(correlations[len(centres) :, : len(centres)]).max(axis=1, initial=0) < SAME_GENE,
     ]
-    left, turns, found = [correlations.copy() for _ in centres], np.ones(len(centres)), []
+    left, turns = [correlations.copy() for _ in centres], np.ones(len(centres))
+    found: list[int] = []
     while len(found) < count and is_open.any():
         centre = int(np.argmax(np.maximum(probabilities[centres], 0.1) / turns))
         partial = left[centre]

@@ -76,7 +76,7 @@ class Programmes:
 def find_programmes(genes: np.ndarray, freedom: int) -> Programmes:
     """`genes` is adjusted genes × samples, which span at most `freedom` directions."""
     squares = np.einsum("ij,ij->i", genes, genes).astype(float)
-    count = max(np.count_nonzero(squares), 1)
+    count = max(int(np.count_nonzero(squares)), 1)
     rank = min(count, freedom)
     kept = min(rank // 2, MOST_PROGRAMMES)
     if kept == 0:

@@ -155,6 +155,6 @@ class SearchSampler:
     def position(self, chain: int) -> Position:
         state, rng_state = self.chains[chain].state, dict(self.rngs[chain].bit_generator.state)
         now, size = state.now, state.now.size[0]
-        coefficients = (values.copy() for values in (now.parents[:size], now.slopes[:size], now.axes, now.predictor))
+        parents, slopes = now.parents[:size].copy(), now.slopes[:size].copy()
         scales = float(state.background[0]), state.is_strong.copy(), state.thresholds.copy()
-        return Position(*coefficients, *scales, rng_state)  # type: ignore[call-arg]
+        return Position(parents, slopes, now.axes.copy(), now.predictor.copy(), *scales, rng_state)

@@ -37,7 +37,7 @@ class SearchHistory(History):
 class SearchRun(Run):
     def __init__(self, whole: Study, task: Task, settings: Settings, earlier: "Search | None") -> None:
         self.design = design = earlier.design if earlier else Design(whole)
-        required, is_free = task.parents_by_rule(whole, "required"), design.genes.any(axis=1)
+        required, is_free = task.parents_by_rule(whole, "required"), np.asarray(design.genes.any(axis=1))
         is_free[required] = is_free[task.parents_by_rule(whole, "forbidden")] = False
         strength = np.r_[np.zeros(design.fixed), design.programmes.strength]
         sizes = size_prior(int(is_free.sum()), task.search.expected_drivers)

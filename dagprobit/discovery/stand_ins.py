@@ -22,7 +22,8 @@ def stand_ins(whole: Study, search: Search) -> dict[int, str]:
 
     The annotation must explain more of the gene than of the outcome. Else it may be the outcome in another form.
     """
-    parents, axes, found = search.likely_parents, search.design.adjustment.axes, {}
+    parents, axes = search.likely_parents, search.design.adjustment.axes
+    found: dict[int, str] = {}
     levels = search.design.adjustment.adjusted(parents)
     both = np.column_stack([levels.T, outcome_residual(whole, axes)])
     for name, columns in _annotations(whole):

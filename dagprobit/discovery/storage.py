@@ -71,7 +71,7 @@ def decode(header: Header, arrays: Arrays, network: Study, chains: int) -> tuple
         Position(
             **{name: arrays[f"chains/{i}/{name}"].astype(kind) for name, kind in _PER_CHAIN.items()},
             background=float(chain["background"]),
-            rng_state=generator(chain["rng"]).bit_generator.state,
+            rng_state=dict(generator(chain["rng"]).bit_generator.state),
         )
         for i, chain in enumerate(own["chains"])
     ]

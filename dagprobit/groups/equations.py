@@ -22,9 +22,8 @@ class Equations(NamedTuple):
 def draw_equations(pooled: GeneModel, model: GroupModel, graphs: Draws, rng: np.random.Generator) -> Equations:
     """All families with as many parents and the same samples are worked out at once, and each distinct one once."""
     shape = (graphs.size, len(pooled.free))
-    found = Equations(
-        *np.zeros((2, *shape)), np.zeros(len(graphs.child)), np.zeros((model.scatter.shape[1], len(graphs.child)))
-    )
+    count = len(graphs.child)
+    found = Equations(np.zeros(shape), np.zeros(shape), np.zeros(count), np.zeros((model.scatter.shape[1], count)))
     cells, firsts, counts = np.unique(
         graphs.edge_draws * shape[1] + graphs.child, return_index=True, return_counts=True
     )

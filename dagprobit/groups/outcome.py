@@ -84,7 +84,7 @@ class OutcomeEquation:
         parts = slopes.reshape(draws.size, len(self.loadings), -1)
         return OutcomeDraws(
             slopes=np.einsum("dcp,cjp->jdp", parts, self.loadings),
-            differs=parts[:, 1:].any(axis=1),
+            differs=np.count_nonzero(parts[:, 1:], axis=1) > 0,
             is_compared=len(self.loadings) > 1,
             columns=self.columns,
             coefficients=np.hstack([slopes, draws.covariate_slopes]),

@@ -49,7 +49,7 @@ class CodeCache(NullCache):
         return _digest((tools, *_ingredients(self.function, set())))
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        name = _digest((_layout(signature), codegen.magic_tuple(), numba.config.BOUNDSCHECK))
+        name = _digest((_layout(signature), codegen.magic_tuple(), vars(numba.config)["BOUNDSCHECK"]))
         return cache_folder() / f"{self.function.__name__}-{self._recipe}-{name}.code"
 
     def is_stored(self) -> bool | None:
@@ -94,9 +94,10 @@ def _digest(parts: Any) -> str:
 
 def _layout(kind: Any) -> Any:
     """A numba type, with the homes and field names of its named tuples, which its own name leaves out."""
-    if isinstance(kind, numba.types.BaseNamedTuple):
+    if hasattr(kind, "fields") and hasattr(kind, "instance_class"):
         return kind.instance_class.__module__, kind.instance_class.__name__, kind.fields, _layout(kind.types)
-    return [_layout(part) for part in kind] if isinstance(kind, tuple | numba.types.BaseTuple) else str(kind)
+    is_tuple = isinstance(kind, tuple | numba.types.BaseTuple)
+    return [_layout(part) for part in kind] if is_tuple else str(kind)
 
 
 def _ingredients(item: Any, seen: set[int]) -> Iterator[Any]:

@@ -23,7 +23,8 @@ _OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, once for all processes. It may allocate arrays."""
-    dispatcher: Any = numba.njit(nogil=True, _nrt=True, pipeline_class=EntryCompiler, **_OPTIONS)(function)
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "_nrt": True, "pipeline_class": EntryCompiler}
+    dispatcher: Any = numba.njit(**options)(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT is set
         return function
     cache, compile_for = CodeCache(function), dispatcher.compile

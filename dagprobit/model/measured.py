@@ -45,7 +45,7 @@ def measured_changes(study: Study) -> pd.DataFrame:
         is_set.sum(axis=0)[targets[target]],
         own[target],
         *(values[target, gene] for values in (change, error, z)),
-        np.append(names[targets], None)[mediator[target, gene]],
+        np.array([*names[targets], None], object)[mediator[target, gene]],
         _normal_score(rest, freedom)[target, gene],
     )
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))

@@ -33,7 +33,8 @@ _UNCOMPRESSED = {"draws/weight", "draws/variance", "search/genes", "search/draws
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, ValueError, TypeError, RuntimeError)
 
 
-Header, Arrays = dict[str, Any], dict[str, np.ndarray]
+Header = dict[str, Any]
+Arrays = dict[str, np.ndarray]
 Opened = TypeVar("Opened")
 
 

@@ -98,9 +98,9 @@ class Sampler(ABC):
     def recorded(self, chain: int, count: int) -> Draws:
         """A copy of the first draws on the chain's pages."""
         page, genes = self.chains[chain].page, len(self.chains[chain].tally) - 1
-        edges = (column[: page.start[count]].copy() for column in (page.parent, page.child, page.weight))
+        parent, child, weight = (part[: page.start[count]].copy() for part in (page.parent, page.child, page.weight))
         per_draw = (page.variance[:count, :genes].copy(), np.zeros(count), page.log_posterior[:count].copy())
-        graphs = Draws(page.start[: count + 1].copy(), *edges, *per_draw)
+        graphs = Draws(page.start[: count + 1].copy(), parent, child, weight, *per_draw)
         return graphs if self.outcome is None else paired(self.outcome, graphs, self.outcome_chains[chain].page)
 
     def position(self, chain: int) -> Start:

@@ -73,7 +73,7 @@ def symbols_beside(ids: Sequence[str], features: pd.DataFrame) -> dict[str, str]
     step = 1 + len(ids) // 200
 
     def share_of_symbols(names: Sequence[str]) -> float:
-        return np.mean([name[0].isalpha() and _is_symbol(name) for name in names] or [0]).item()
+        return np.mean([name[0].isalpha() and _is_symbol(name) for name in names] or [False]).item()
 
     columns = symbol_columns(features)[:30]
     if not columns or share_of_symbols([name for name in ids[::step] if name]) > 0.5:
@@ -81,7 +81,7 @@ def symbols_beside(ids: Sequence[str], features: pd.DataFrame) -> dict[str, str]
     for column in columns:
         some = rename([""] * len(ids[::step]), features[column].iloc[::step])
         some = [symbol for symbol in some if symbol]
-        is_called_so = _SYMBOL_HEADER.search(column) and np.mean([" " not in symbol for symbol in some] or [0]) > 0.8
+        is_called_so = _SYMBOL_HEADER.search(column) and sum(" " not in symbol for symbol in some) > 0.8 * len(some)
         if is_called_so or (len(set(some)) > len(some) / 3 and share_of_symbols(some) > 0.5):
             symbols = (re.split("[;,]", symbol)[0] for symbol in rename(ids, features[column]))
             pairs = zip(ids, symbols, strict=True)

@@ -183,7 +183,8 @@ class Study:
         return checked_study(genes, outcome, bool(header["standardize"]), limited=limited, **keywords)
 
     def _encoded(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        header, arrays = self._single(), {}
+        header = self._single()
+        arrays: dict[str, np.ndarray] = {}
         for name, value in self._per_sample().items():
             header[name], own = encoding.encode(f"study/{name}", value)
             arrays |= own
