@@ -53,7 +53,7 @@ class DataOptions:
     reference: Annotated[Texts, option(GENES, "Normalise each sample to these reference genes.", "A,B")] = None
     symbols: Annotated[str | None, option(GENES, "Name probes by this column of gene symbols.", "COLUMN")] = None
     probe_map: Annotated[Path | None, option(GENES, "A table of probe ids and gene symbols.", "FILE")] = None
-    transform: Annotated[str, option(GENES, "auto, none, log2, log_cpm or rank_normal.", "NAME")] = "auto"
+    transform: Annotated[str, option(GENES, "auto, none, log2, log2_ratio, log_cpm or rank_normal.", "NAME")] = "auto"
     missing: Annotated[
         str, option(GENES, "For missing values: median, drop_samples, drop_genes or refuse.", "RULE")
     ] = "median"

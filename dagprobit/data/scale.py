@@ -20,7 +20,7 @@ from dagprobit.data.parsing.cycles import (
     scales_named,
     without_cycle,
 )
-from dagprobit.data.preparation.references import is_usual_reference
+from dagprobit.data.preparation.references import is_abundant, is_usual_reference
 from dagprobit.data.preparation.transforms import probe
 from dagprobit.errors import listing
 
@@ -132,7 +132,18 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
     references = matrix.values[:, list(map(is_usual_reference, matrix.gene_names))]
     if len(references) > 3 and (references == 0).all(axis=0).any() and not _look_like_quantities(values):
         return None, "a reference gene is zero throughout, as in both ΔCt and −ΔCt"
+    if _abundant_genes_lie_lowest(matrix) and values.max() <= 50:
+        return None, "the most abundant housekeeping genes have the lowest values, as in Ct and ΔCt"
     return EXPRESSION, ""
+
+
+def _abundant_genes_lie_lowest(matrix: Matrix) -> bool:
+    abundant = np.array(list(map(is_abundant, matrix.gene_names)), dtype=bool)
+    levels = np.ma.median(np.ma.masked_invalid(matrix.values[:500]), axis=0).filled(np.nan)
+    others = levels[~abundant & ~np.isnan(levels)]
+    if not abundant.any() or len(others) < 4:
+        return False
+    return bool(np.all(levels[abundant] < min(np.quantile(others, 0.1), np.median(others) - 3)))
 
 
 def _guess_among_cycles(

@@ -21,6 +21,7 @@ _SCALES = {
 }
 _TRANSFORMS = {
     "log2": "transformed to log2(value + 1)",
+    "log2_ratio": "transformed to log2",
     "log_cpm": "transformed to log2 counts per million",
     "rank_normal": "transformed to rank-normal scores",
 }

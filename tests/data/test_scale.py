@@ -1,5 +1,7 @@
 """What the values are taken for, and what `prepare` then makes of them."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,6 +31,8 @@ def record(genes, key):
         ("{} Ct", 36, "ct"),
         ("Cq_{}", 36, "ct"),
         ("Ct.{}", 36, "ct"),
+        ("Ct{}", 36, "ct"),
+        ("{}Ct", 36, "ct"),
         ("{} (mean Cp)", 36, "ct"),
         ("{} ΔCt", 12, "delta_ct"),
         ("dCt_{}", 12, "delta_ct"),
@@ -52,6 +56,52 @@ def test_other_signs_of_ct(dataset, cycles):
     assert dataset(bare.mask(bare > 29, 40)).scale == "ct"
     assert dataset(bare.astype(object).mask(bare > 30, "Undetermined")).scale == "ct"
     assert all("turned round" in data.warnings[0] for data in (dataset(cycles), dataset(bare, "Ct values.csv")))
+
+
+@pytest.mark.parametrize(
+    "dress",
+    [
+        lambda text: f",,,,ΔCt,,\n{text}",
+        lambda text: f"{text}All values are delta Ct.,,,,,,\n",
+        lambda text: pd.read_csv(io.StringIO(text)).melt("sample", var_name="gene").assign(unit="dCt").to_csv(),
+    ],
+)
+def test_a_word_of_delta_ct_anywhere_raises_the_question(genes, dress):
+    assert read(dress((12 - genes).to_csv(index_label="sample")).encode()).scale is None
+
+
+def test_a_housekeeping_gene_at_the_low_end_raises_the_question(dataset, cycles):
+    assert dataset(cycles - 15).scale is None
+    assert dataset(40 - cycles).scale == "expression"
+
+
+@pytest.mark.parametrize(("heading", "offset", "scale"), [("Ct", 0, "ct"), ("dCt", 22, "delta_ct")])
+def test_the_heading_in_each_samples_file_tells_the_scale(named, cycles, heading, offset, scale):
+    values = cycles.drop(columns="GAPDH") - offset
+    files = [
+        named(f"{sample}.txt", [["Well", "Gene", heading], *([f"A{j}", *cell] for j, cell in enumerate(row.items()))])
+        for sample, row in values.iterrows()
+    ]
+    data = read(files)
+    pd.testing.assert_frame_equal(data.expression, values, check_like=True)
+    assert data.scale == scale
+
+
+def test_relative_quantities_are_logged_without_an_offset():
+    rng = np.random.default_rng(0)
+    logs = pd.DataFrame(rng.normal(-4, 1.5, (48, 6))).add_prefix("G")
+
+    def prepared(values):
+        return read(values.assign(relapse=RELAPSE * 4).to_csv().encode()).prepare("relapse")[0]
+
+    np.testing.assert_allclose(prepared(2**logs), logs)
+    for logged in (logs + 9, np.log2(1 + rng.poisson(2 ** (logs + 4))) + 0 * logs):
+        np.testing.assert_allclose(prepared(logged), logged)
+
+
+def test_empty_cells_among_ct_are_reported(dataset, cycles):
+    cycles.loc["S2", "IL8"] = np.nan
+    assert "in IL8. If those wells had no signal" in record(dataset(cycles).prepare("relapse")[0], "warnings")
 
 
 def test_what_is_no_ct(dataset, genes):

@@ -30,8 +30,10 @@ from dagprobit.data.formats import (
 from dagprobit.data.formats.declaration import Book, FileFormat, FolderFormat, TableFormat
 from dagprobit.data.formats.excel import Workbook
 from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.formats.spreading import GENE_NAMES
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.archives import Folder, unpacked
+from dagprobit.data.parsing.columns import ranked
 from dagprobit.data.parsing.grid import Rows
 from dagprobit.data.parsing.source import File, Source
 from dagprobit.data.parsing.text import text_rows
@@ -64,6 +66,7 @@ _FOLDERS = [form for form in FORMATS if isinstance(form, FolderFormat)]
 # What a qPCR instrument exports beside its results.
 _SIDE_SHEET = re.compile(r"(?i)sample setup|(raw|amplification|multicomponent) data|melt .*|run information")
 _LARGEST_PLATE_BYTES = 20_000_000
+_MOST_MEASURES = 8
 
 
 def read_matrix(source: Source, log: Log, known: table.Known | None) -> Matrix:
@@ -102,8 +105,9 @@ def _from_rows(rows: Rows, log: Log, known: table.Known | None) -> Matrix:
     narrowed, measure = repeated.one_column_each(rows, log)
     matrix = table.read_matrix(narrowed, log, known)
     header = made.value if (made := log.decision("header_row")) else 0
-    titles = [cell for line, cells in rows.head if line <= header for cell in cells[: 1 if line == header else 3]]
-    matrix.scale, matrix.remarks = long.scale_of(measure), " ".join([rows.name, *titles])
+    above = [cells[:1] if line == header else cells[:60] for line, cells in rows.head if line <= header]
+    titles = dict.fromkeys(cell for cells in above for j, cell in enumerate(cells) if j < 3 or cells.count(cell) == 1)
+    matrix.scale, matrix.remarks = long.scale_of(measure), " ".join([rows.name, *titles, matrix.remarks])
     log.record("layout", long.WIDE, [long.WIDE, long.LONG])
     _doubt_the_layout(matrix, log)
     return matrix
@@ -127,8 +131,10 @@ def _doubt_the_layout(matrix: Matrix, log: Log) -> None:
     """A table with a row per value that no format recognised comes out as a thin matrix."""
     names = matrix.gene_names if len(matrix.values) <= 2 else matrix.sample_ids or []
     is_thin = min(matrix.values.shape) <= 2 and len(set(names)) < max(matrix.values.shape) >= 12
-    if is_thin and not long.is_refused(log):
-        samples, genes = matrix.values.shape
+    samples, genes = matrix.values.shape
+    crossed = [matrix.samples[name].nunique() for name in ranked(map(str, matrix.samples), *GENE_NAMES)]
+    names_genes = genes <= _MOST_MEASURES and any(3 < count <= samples / 3 for count in crossed)
+    if (is_thin or names_genes) and not long.is_refused(log):
         log.warn(
             f"Read only {counted(genes, 'gene') if genes < samples else counted(samples, 'sample')}. If the table has "
             "a row for each sample and gene, set the layout to long."
@@ -147,7 +153,8 @@ def _from_folder(folder: Folder, log: Log, known: table.Known | None) -> Matrix:
 
     if (merged := parts.read_together(folder, log, _kind_of_part, read_part)) is not None:
         return merged
-    with folder.open(folder.choose(log)) as found:
+    parts.require_no_series(folder, member := folder.choose(log), log)
+    with folder.open(member) as found:
         return _read(found, log, known)
 
 

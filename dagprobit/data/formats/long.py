@@ -13,16 +13,17 @@ from dagprobit.data.parsing.grid import Row, Rows, extent, is_comment
 from dagprobit.errors import InputError, listing
 
 WIDE, LONG = "wide", "long"
-COUNT_NAME = r"(raw|read|gene|expected|est|num)?(counts?|reads)|unstranded"
+COUNT_NAME = r"(raw|read|rawread|gene|expected|est|num)?(counts?|reads)|unstranded"
 VALUE_NAMES = (
     r"npx",
     COUNT_NAME,
     r"(norm(ali[sz]ed)?|rel(ative)?|log(2|10)?|gene|mrna|protein)*(values?|expr(s|ession)?|exp|levels?)(values?|levels?)?",
     r"(norm(ali[sz]ed)?|log(2|10)?|scaled|lfq|pg|protein)*"
     r"(counts?(scaled)?|tpm|[fr]pkm|cpm|vst|rlog|intensit(y|ies)|abundances?|quantity|maxlfq|signal|npq|rfu|mfi|rq)",
-    r"conc(entration)?|quantifiedvalue|measurement|foldchange|freq|zscore",
+    r"(obs(erved)?|calc(ulated)?)?conc(entration)?(mean)?(pgml|ngml)?|quantifiedvalue|measurement|foldchange|freq|zscore",
 )
 _CODES = [[], [""], ["NA"], *([str(digit)] for digit in range(5))]
+_UNIT = r"(value|data)?(units?|type|scale)|measure|metric"
 _MOST_COLUMNS = 120
 _WIDE_OPTIONS = ("orientation", "id_column", "set_aside", "annotation_rows", "header_row")
 
@@ -49,7 +50,8 @@ def _read_if_long(rows: Rows, log: Log) -> Matrix | None:
         if asked or _is_named(header_at(head, index)):
             raise
         return None
-    matrix = _read(table, asked, trial)
+    is_named = _is_named(table.labels)
+    matrix = _read(spreading.unmerged(table, trial) if is_named else table, asked, trial)
     if matrix is not None:
         log.adopt(trial)
     return matrix
@@ -70,10 +72,10 @@ def _is_named(header: list[str]) -> bool:
 
 
 def value_names(names: list[str]) -> list[str]:
-    return list(dict.fromkeys([*(name for name in names if _is_cycle(name)), *ranked(names, *VALUE_NAMES)]))
+    return list(dict.fromkeys([*(name for name in names if is_cycle(name)), *ranked(names, *VALUE_NAMES)]))
 
 
-def _is_cycle(name: str) -> bool:
+def is_cycle(name: str) -> bool:
     return scale_named(name) is not None and bool(ranked([name], r"(x|2|neg|minus|40|delta|d|mean|avg)*c[tq](mean)?"))
 
 
@@ -130,13 +132,14 @@ def _read(table: Columns, asked: bool, log: Log) -> Matrix | None:
     numbers = table.numbers(value, log)
     numbers[table.is_in(value, NO_SIGNAL)] = UNDETECTED
     matrix = spreading.spread(table, samples, gene, numbers, [value, *measures], log)
-    matrix.scale, matrix.remarks = scale_of(value), value
+    units = [cell for label in ranked(table.labels, _UNIT) for cell in set(table.some(label, 50))]
+    matrix.scale, matrix.remarks = scale_of(value), " ".join([value, *sorted(units)])
     return matrix
 
 
 def scale_of(column: str) -> str | None:
     """What a column of this name holds, if the name says."""
-    if ranked([column], r"(expected|est|num|raw|read)(counts?|reads)|unstranded|stranded.*"):
+    if ranked([column], r"(expected|est|num|raw|read|rawread)(counts?|reads)|unstranded|stranded.*"):
         return COUNTS
     if ranked([column], r".*(intensity|intensities|lfq|pgquantity)"):
         return INTENSITY

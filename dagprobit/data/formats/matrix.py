@@ -1,5 +1,6 @@
 """What every format's reader returns."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -62,14 +63,23 @@ def averaged(cells: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> n
     return means.reshape(shape)
 
 
-def expression_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, log: Log) -> np.ndarray:
-    """The numbers in these rows and columns. A word among them is missing, and the user is told."""
+def expression_values(
+    grid: Grid, rows: np.ndarray, columns: np.ndarray, log: Log, silent_marks: Collection[str] = ()
+) -> np.ndarray:
+    """The numbers in these rows and columns. A word among them is missing, and the user is told.
+
+    `silent_marks` are the format's own words, in lower case, for a value below detection.
+    """
     if len(rows) == 0 or len(columns) == 0:
         raise InputError(
             f"Found no expression values in {grid.name}, whose columns are {listing(grid.labels, 5)}. "
             "If it is a sample sheet, give it together with the matrix; else check the separator and decimal mark."
         )
     strays = np.argwhere(grid.is_word[np.ix_(rows, columns)])
+    if silent_marks and len(strays):
+        strays = strays[
+            [text.lower() not in silent_marks for text in grid.cells(rows[strays[:, 0]], columns[strays[:, 1]])]
+        ]
     examples = []
     for i, j in strays[:200]:
         (text,) = grid.cells(rows[i], columns[j])
@@ -88,7 +98,7 @@ def expression_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, log: Lo
         down, across = np.nonzero(holes)
         # Among anything but cycles, >40 is above the assay's range.
         are_cycles = np.sum((values > 15) & (values <= 45)) > 0.6 * (~holes).sum()
-        marks = {mark for mark in NO_SIGNAL if are_cycles or not mark.startswith(">")}
+        marks = {mark for mark in NO_SIGNAL if are_cycles or not mark.startswith(">")} | set(silent_marks)
         silent = np.array([text.lower() in marks for text in grid.cells(rows[down], columns[across])])
         values = values.copy()
         values[down[silent], across[silent]] = UNDETECTED

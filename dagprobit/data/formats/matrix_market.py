@@ -15,6 +15,7 @@ from dagprobit.data.parsing.cells import annotations, tidy
 from dagprobit.data.parsing.cycles import COUNTS
 from dagprobit.data.parsing.source import File, require_values
 from dagprobit.data.parsing.text import text_rows
+from dagprobit.data.parsing.vocabulary import is_id_header
 from dagprobit.errors import InputError, listing
 
 _MATRIX = re.compile(r"(.*?)(matrix|counts?)?\.mtx(\.gz)?", re.IGNORECASE)
@@ -44,6 +45,14 @@ def _names(folder: Folder, matrix: str, kind: str) -> list[list[str]]:
         return [list(map(tidy, cells)) for _, cells in text_rows(file, Log())]
 
 
+def _without_header(rows: list[list[str]]) -> list[list[str]]:
+    """R and pandas add a header, and may number the rows."""
+    if not is_id_header(rows[0][0]):
+        return rows
+    is_numbered = all(len(cells) > 1 and cells[0] in (str(i), str(i + 1)) for i, cells in enumerate(rows[1:]))
+    return [cells[is_numbered:] for cells in rows[1:]]
+
+
 def _read(folder: Folder, log: Log) -> Matrix:
     from scipy.io import mmread  # slow to import, and seldom needed
 
@@ -66,6 +75,8 @@ def _read(folder: Folder, log: Log) -> Matrix:
     ):
         raise damaged
     shape = int(start[2]), int(start[3])
+    if sorted(shape) != sorted([len(genes), len(barcodes)]):
+        genes, barcodes = (_without_header(rows) if len(rows) - 1 in shape else rows for rows in (genes, barcodes))
     is_turned = shape != (len(genes), len(barcodes))
     if is_turned and shape != (len(barcodes), len(genes)):
         raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.declaration import TableFormat
-from dagprobit.data.formats.matrix import Matrix, no_annotations
+from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.cells import annotations, tidy
 from dagprobit.data.parsing.columns import Columns, header_at, ranked, read_columns
@@ -28,7 +28,13 @@ _FEATURES = "t?(majorityproteinids|proteinnames|genenames)"
 
 
 def _recognises(rows: Rows) -> bool:
-    return _header_index(rows.head) is not None
+    return _header_index(rows.head) is not None or "Type" in _perseus_rows(rows.head)
+
+
+def _perseus_rows(head: list[Row]) -> dict[str, list[str]]:
+    """Under its header, Perseus gives each column's type, and the samples' groups."""
+    found = ((re.fullmatch(r"#!\{(?:[CN]:)?(.+?)\}(.*)", cells[0]), cells) for _, cells in head[1:30])
+    return {mark[1]: [*map(tidy, [mark[2], *cells[1:]])] for mark, cells in found if mark}
 
 
 def _header_index(head: list[Row]) -> int | None:
@@ -69,14 +75,21 @@ def _read(rows: Rows, log: Log) -> Matrix:
     head = rows.head
     index = _header_index(head) or 0
     header, line = header_at(head, index), head[index][0]
-    kinds = _quantities(header)
+    marks = {label: dict(zip(header, cells, strict=False)) for label, cells in _perseus_rows(head).items()}
+    types = marks.pop("Type", {})
+    kinds = _quantities(header) or {"main": {name: name for name, mark in types.items() if mark in ("E", "M")}}
+    if not any(kinds.values()):
+        raise InputError(f"{rows.name} is a matrix of Perseus without main columns. Make the samples' columns main.")
     kind = log.choose("value_column", next(iter(kinds)), list(kinds))
     # Only what is needed: the lists of peptides and spectra are most of the file.
-    wanted = [
-        *ranked(header, *_IDS, "proteins?(id|groups?)?|uniprot.*|accession", _FEATURES, "gene(symbol)?s?")
-    ] or header[:1]
+    wanted = (
+        [*ranked(header, *_IDS, "proteins?(id|groups?)?|uniprot.*|accession", _FEATURES, "gene(symbol)?s?")]
+        or [name for name, mark in types.items() if mark == "T"][:1]
+        or header[:1]
+    )
     wanted += [*ranked(header, "c?(reverse|(potential)?contaminant|onlyidentifiedbysite)")]
     wanted += kinds[kind].values()
+    described = {label: [cells.get(name, "") for name in kinds[kind].values()] for label, cells in marks.items()}
     places, last = [header.index(name) for name in wanted], max(map(header.index, kinds[kind].values()))
 
     def body() -> Iterator[Row]:
@@ -119,7 +132,7 @@ def _read(rows: Rows, log: Log) -> Matrix:
         np.array([table.numbers(label, log) for label in kinds[kind].values()]),
         list(kinds[kind]),
         names,
-        no_annotations(len(kinds[kind])),
+        annotations({label: cells for label, cells in described.items() if any(cells)}, len(kinds[kind])),
         annotations(features, len(table)),
         scale=INTENSITY,
         doubtful=doubtful,

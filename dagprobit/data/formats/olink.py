@@ -16,6 +16,7 @@ from dagprobit.errors import InputError, listing
 _ABOVE = r"panel(version)?|assay|uniprot(id)?|olinkid|unit|genename"
 _BELOW = r"(max|plate)?lod.*|missing(data)?freq.*|normali[sz]ation|[lu]loq|assaywarning|(lowest|highest)quantifiable.*"
 _CONTROL = r"(inc(ubation)?|det(ection)?|ext(ension)?|amp(lification)?)(ctrl|control)\d*"
+_BELOW_LIMIT = ("<lod", "< lod", "<lloq", "< lloq", "<lql", "< lql")
 _VALUES = ("npx", "quantifiedvalue", "pcnormalizednpx|extnpx|counts?|ct")
 
 
@@ -74,7 +75,7 @@ def _wide(rows: Rows, head: list[Row], log: Log) -> Matrix:
     )
     footer = set(ranked(ids, _BELOW))
     samples = np.array([i for i, name in enumerate(ids) if name and name not in footer], dtype=int)
-    values = expression_values(grid, samples, assays, log)
+    values = expression_values(grid, samples, assays, log, _BELOW_LIMIT)
 
     features = {label: [cells[j] for j in assays] for label, cells in facts.items() if squeezed(label) != "assay"}
     features |= {name: grid.cells(i, assays) for i, name in enumerate(ids) if name in footer}

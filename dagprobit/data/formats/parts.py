@@ -21,6 +21,7 @@ Kind = tuple[str, str]
 
 FILE_COLUMN = "file"
 _BEGINNING_BYTES = 12_000
+_FEWEST_OF_A_SERIES = 4
 # What tools add to a sample's name, or call the file in a sample's own folder.
 _ENDING = re.compile(
     r"((^|[._-])(htseq|(feature|raw|read|gene)?counts?|genes?|isoforms?|results?|rsem|quant|sf|abundances?|abund|star"
@@ -78,8 +79,9 @@ def _groups(folder: Folder, kind_of: Callable[[Folder, str], Kind | None]) -> di
         for member in members:
             alike[*kind, _name_and_ending(member)[1].lower() if len(owners) < len(members) else ""].append(member)
 
-    def merit(key: tuple[str, str, str]) -> tuple[int, bool, bool, bool]:
-        return len(alike[key]), "normalized" not in key[2], "gene" in key[2], "count" in key[2]
+    def merit(key: tuple[str, str, str]) -> tuple[int, bool, bool, bool, bool]:
+        is_known = not key[1].startswith("|")  # tools leave tables of diagnostics beside their results
+        return len(alike[key]), is_known, "normalized" not in key[2], "gene" in key[2], "count" in key[2]
 
     return {
         f"all {len(alike[key]):,} files like {alike[key][0]}": (key[0], alike[key])
@@ -132,10 +134,29 @@ def read_together(
     return pile.merged(log)
 
 
+def _pattern(member: str) -> str:
+    return re.sub(r"GSM\d+[^.]*|\d+", "", PurePosixPath(member).name)
+
+
 def _is_like(member: str, members: list[str]) -> bool:
     """Whether a file is named as the parts are, so that a sample may be lost with it."""
-    pattern = re.sub(r"\d+", "", member)
-    return any(re.sub(r"\d+", "", other) == pattern for other in members[:200])
+    return _pattern(member) in map(_pattern, members[:200])
+
+
+def require_no_series(folder: Folder, member: str, log: Log) -> None:
+    """One of many files that are named alike is seldom the whole matrix."""
+    series = [other for other in folder.sizes if _is_like(other, [member])]
+    if len(series) < 2 or log.given("member") is not None:
+        return
+    if len(series) < _FEWEST_OF_A_SERIES:
+        log.warn(f"Read {member} alone, and not {listing(other for other in series if other != member)}.")
+        return
+    raise log.ambiguous(
+        "member",
+        f"{folder.name} seems to have a file for each sample or plate ({listing(series, 3)}), but in a layout that is "
+        "not known. Keep a column of genes and one of values in each, or merge them into one table; or read one alone.",
+        list(folder.sizes),
+    )
 
 
 class _Pile:
@@ -199,5 +220,6 @@ class _Pile:
             pd.concat([table for table in self.features if len(table)] or self.features, ignore_index=True),
             scale=first.scale,
             format=first.format,
+            remarks=self.name,
             references=list(dict.fromkeys(name for part, _, _ in self.parts for name in part.references)),
         )

@@ -9,7 +9,7 @@ from dagprobit.data.formats import long
 from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.matrix import Matrix, no_annotations
 from dagprobit.data.formats.parts import sample_names
-from dagprobit.data.formats.spreading import SAMPLE_NAMES
+from dagprobit.data.formats.spreading import GENE_NAMES, SAMPLE_NAMES
 from dagprobit.data.parsing import vocabulary as words
 from dagprobit.data.parsing.cells import MISSING_NUMBER, annotations, is_number, tidy
 from dagprobit.data.parsing.columns import Columns, header_at, ranked, read_columns, squeezed
@@ -56,7 +56,7 @@ def _tool(header: list[str], line: int) -> _Layout | None:
 
 
 def _layout(rows: Rows) -> _Layout | None:
-    head = [row for row in rows.head if not is_comment(row[1][0]) or ranked(row[1][:1], "gene(id)?")]
+    head = [row for row in rows.head if not is_comment(row[1][0]) or ranked(row[1][:1], "gene(id)?|name")]
     if len(head) < 3 or not 2 <= extent(head[-1][1]) <= _MOST_COLUMNS:
         return None
     line, first = head[0][0], list(map(tidy, head[0][1][: extent(head[0][1])]))
@@ -80,18 +80,21 @@ def _layout(rows: Rows) -> _Layout | None:
 
     numeric = [name for j, name in enumerate(header) if j and is_numeric(j) and not words.is_gene_fact(name)]
     measures = numeric if len(numeric) == 1 else long.value_names(numeric)
+    is_place = ranked(header[:1], "wells?(position)?|pos(ition)?")
+    ids = next(iter(ranked(header, *GENE_NAMES)), header[0]) if is_place else header[0]
     is_sheet = words.is_sample_header(header[0]) or len({cells[0] for _, cells in head}) < 0.8 * len(head)
     if not measures or len(numeric) > len(measures) + 3 or is_sheet or len(set(header)) < len(header) or "" in header:
         return None
-    return _Layout(None, header, line, header[0], measures)
+    return _Layout(None, header, line, ids, measures)
 
 
 def shape(rows: Rows) -> str | None:
-    """What the files of one study's samples have in common; None if this is not one sample's file."""
+    """What the files of one study's samples have in common, after any known tool; None if this is no such file."""
     if (layout := _layout(rows)) is None:
         return None
     # A lone measure may be headed by the sample's name, as in featureCounts.
-    return "|".join("" if [name] == layout.measures else name for name in ["", *layout.header[1:]])
+    names = ("" if [name] == layout.measures else name for name in layout.header[1:])
+    return "|".join([layout.tool if layout.tool in _TOOLS else "", *names])
 
 
 def _strand(table: Columns, log: Log) -> str:
@@ -133,7 +136,7 @@ def read_sample(rows: Rows, log: Log) -> Matrix:
         names,
         no_annotations(1),
         annotations(facts, len(names)) if facts else no_annotations(len(names)),
-        scale=scale or (long.scale_of(measure) if len(layout.measures) > 1 else None),
+        scale=scale or (long.scale_of(measure) if len(layout.measures) > 1 or long.is_cycle(measure) else None),
     )
 
 
@@ -144,7 +147,11 @@ def _recognises(rows: Rows) -> bool:
 def _read_alone(rows: Rows, log: Log) -> Matrix | None:
     if long.is_refused(log):
         return None
-    matrix = read_sample(rows, log)
+    trial = log.trial()
+    matrix = read_sample(rows, trial)
+    if len(set(matrix.gene_names)) < len(matrix.gene_names) / 1.5:
+        return None  # several samples' files, one below the other
+    log.adopt(trial)
     log.warn(f"{rows.name} holds one sample. Bring the files of all samples: together, as a folder or as an archive.")
     return replace(matrix, sample_ids=sample_names([rows.name]))
 

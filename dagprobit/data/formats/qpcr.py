@@ -22,9 +22,11 @@ from dagprobit.data.parsing.grid import Row, Rows, extent
 from dagprobit.errors import InputError, listing
 
 _CYCLES = (
-    r"(raw|throughhole)?(c[tqp]|crt)(s|values?|dr|drn)?|thresholdcycle(ct)?|quantificationcycle(cq)?|crossingpoint",
-    r"(mean|avg|average)(c[tqp]|crt)|(c[tqp]|crt)(mean|avg|average)",
+    r"(raw|throughhole)?(c[tqp]|crt)(s|values?|wert|值|(d|delta)rn?|sybr|fam)?"
+    r"|(thresholdcycle|cyclethreshold|quantificationcycle|crossingpoint)(c[tqp])?",
+    r"(mean|avg|average|median)(c[tqp]|crt)|(c[tqp]|crt)(mean|avg|average|median)",
     r"(c[tqp])(rep)?\d",
+    r"(eq(uivalent)?|adj(usted)?|corr(ected)?)c[tq](mean)?|c[tq](adj(usted)?|corr(ected)?)",
 )
 _DERIVED = (r"(avg|mean)?(delta|d)c[tqp](mean)?", r"(deltadelta|dd)c[tqp]", "rq|relativequantity|expression")
 _WELL = r"wells?(position|id|no|set)?|pos(ition)?|chamberid|throughholeaddress"
@@ -88,13 +90,25 @@ def _start(head: list[Row]) -> _Start | None:
         if not 3 <= len(cells) <= 150 or any(is_number(cell.strip()) for cell in cells):
             continue
         names = header_at(head, index)
+        if re.fullmatch("nocolou?rname", squeezed("".join(names[:3]))):  # a Rotor-Gene has numbered tubes
+            names[0] = "Well"
         if index and "Value" in names and {"Sample", "Ct"} <= set(map(tidy, above := head[index - 1][1])):
             # Fluidigm spreads each name over two rows, and heads the assay's by its dye.
             groups = [*map(tidy, above), *[""] * len(names)]
             names = [_two_part_name(group, name) for group, name in zip(groups, names, strict=False)]
         if _is_header(names, head[index + 1 :]):
             return _Start(names, line)
-    return None
+    return _without_header(head)
+
+
+def _without_header(head: list[Row]) -> _Start | None:
+    """A TaqMan card as SDS saves it without a header: number, well, flag, sample, gene, task and Ct."""
+    names = ["Index", "Well", "Flag", "Sample", "Detector", "Task", "Ct"]
+    rows = [list(map(tidy, cells)) for _, cells in head[:20] if len(cells) >= len(names)]
+    if len(rows) < max(3, len(head[:20])):
+        return None
+    fits = all(_WELL_CELL.fullmatch(cells[1]) and cells[5] in ("Target", "Endogenous Control") for cells in rows)
+    return _Start(names, 0) if fits else None
 
 
 def _is_heat_map(head: list[Row]) -> bool:
@@ -147,8 +161,9 @@ def _table(rows: Rows, head: list[Row], log: Log) -> Columns:
             f"{rows.name} is a qPCR export without Ct values. Export it again from the instrument's software, "
             "with the Results."
         )
-    body = _wells(rows, start) if ranked(start.header, _WELL) else None
-    return read_columns(rows, start.header, start.line, log, body)
+    if ranked(start.header, _WELL):
+        return read_columns(rows, start.header, start.line, log, _wells(rows, start))
+    return spreading.unmerged(read_columns(rows, start.header, start.line, log), log)
 
 
 def _read(rows: Rows, log: Log) -> Matrix | None:
@@ -244,6 +259,7 @@ def _without_controls(table: Columns, cycle: str, log: Log) -> Columns:
 
     names = (*SAMPLE_NAMES, "name")
     controls = any_says(_CONTROL_KIND, _KIND) | any_says(CONTROL_WELL, *names)
+    controls |= any_says("-rt|rt-|no[ _-]?rt|minus[ _-]?rt", "prep(type)?|rt|template")
     omitted = any_says("true|yes|1", "omit(ted)?|excluded?|throughholeoutlier") | any_says("false|no|0", "include")
     if controls.any():
         log.note(f"Left out {counted(int(controls.sum()), 'well')} of controls and standards.")

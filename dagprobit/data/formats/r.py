@@ -13,20 +13,28 @@ from scipy import sparse
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.declaration import FileFormat
-from dagprobit.data.formats.matrix import Matrix
+from dagprobit.data.formats.matrix import Matrix, no_annotations
+from dagprobit.data.formats.table import IN_COLUMNS, IN_ROWS
 from dagprobit.data.names import make_unique
 from dagprobit.data.parsing.cells import annotations, as_text, tidy
+from dagprobit.data.parsing.columns import ranked
 from dagprobit.data.parsing.cycles import COUNTS, CT
 from dagprobit.data.parsing.frames import rows_of_columns
 from dagprobit.data.parsing.grid import Rows
 from dagprobit.data.parsing.source import File, require_values
+from dagprobit.data.parsing.vocabulary import is_id_header
 from dagprobit.errors import InputError, listing
 
 if TYPE_CHECKING:
     from dagprobit.data.parsing.r_objects import Node
 
+Items = dict[str, "Node"]
+
 _MOST_OBJECTS, _DEEPEST = 50, 2
 _LIKELIEST_LAYERS = ("exprs", "counts", "unstranded", "E")
+_SPARSE = {"dgCMatrix", "dgTMatrix"}
+_MOST_CLASSES = 12
+_CLASS_NAME = r"y|.*(cl|class(es)?|labels?|groups?|outcome|status|response|conditions?|pheno(type)?)"
 
 
 def recognises(file: File) -> bool:
@@ -68,7 +76,7 @@ def _experiment(node: "Node") -> _Experiment | None:
     if {"DGEList", "EList", "EListRaw"} & set(node.classes):
         layers = {name: node[name] for name in ("counts", "E") if node[name]}
         return _Experiment(layers, node["samples"] or node["targets"], node["genes"], [])
-    if "dgCMatrix" in node.classes:
+    if _SPARSE & set(node.classes):
         return _Experiment({"matrix": node}, node["no table"], node["no table"], [])
     return None
 
@@ -77,13 +85,14 @@ def _is_frame(node: "Node") -> bool:
     return "data.frame" in node.classes or bool(node["listData"] and node["nrows"])
 
 
-def _tables(name: str, node: "Node", depth: int = 0) -> Iterator[tuple[str, "Node"]]:
-    """What can be read in an object or in its lists, named as R would address it."""
-    if _experiment(node) or _is_frame(node) or len(node["dim"].numbers) == 2:
-        yield name or (node.classes or ["matrix"])[0], node
-    elif depth < _DEEPEST and node.elements:
-        for part, item in node.items.items():
-            yield from _tables(f"{name}${part}" if name else part, item, depth + 1)
+def _tables(items: Items, path: str = "", depth: int = 0) -> Iterator[tuple[str, "Node", Items]]:
+    """What can be read among these objects or in their lists: its name as R would address it, and its neighbours."""
+    for part, node in items.items():
+        name = f"{path}${part}" if path else part
+        if _experiment(node) or _is_frame(node) or len(node["dim"].numbers) == 2:
+            yield name or (node.classes or ["matrix"])[0], node, items
+        elif depth < _DEEPEST and node.elements:
+            yield from _tables(node.items, name, depth + 1)
 
 
 def _frame(node: "Node") -> tuple[list[str], list[str], list[pa.Array]]:
@@ -102,8 +111,10 @@ def _frame(node: "Node") -> tuple[list[str], list[str], list[pa.Array]]:
         raise ValueError("columns of different lengths")
     rows = node.attributes.get("row.names") or node.attributes.get("rownames") or node["no names"]
     numbers = rows.numbers
-    # Whole numbers beyond the count of rows are ids, such as Entrez's; or else what a subset left of the count.
-    if len(numbers) > 2 and numbers.max() > 20 * len(numbers):
+    # Whole numbers are ids, such as Entrez's, or what a subset left of the count. That yields to a column of names.
+    has_names = any(pa.types.is_string(column.type) and len(column.unique()) > len(column) / 2 for column in columns)
+    has_names = has_names or any(map(is_id_header, filter(None, names)))
+    if len(numbers) > 2 and numbers.max() > len(numbers) * (20 if has_names else 1):
         return [f"{number:.0f}" for number in numbers], names, columns
     return rows.strings, names, columns
 
@@ -144,7 +155,7 @@ def _values(name: str, node: "Node") -> tuple[np.ndarray, list[str], list[str]]:
             samples,
         )
     size = [int(length) for length in (node["dim"] or node["Dim"]).numbers]
-    if len(size) != 2 or not (node.is_numeric or "dgCMatrix" in node.classes):
+    if len(size) != 2 or not (node.is_numeric or _SPARSE & set(node.classes)):
         raise InputError(
             f"The values of {name} are no plain matrix; they may lie in another file. In R, turn them into one with "
             "as.matrix, and save the object again."
@@ -152,10 +163,46 @@ def _values(name: str, node: "Node") -> tuple[np.ndarray, list[str], list[str]]:
     require_values(name, *size)
     if node.is_numeric:
         return node.numbers.reshape(size[::-1]), *_dimension_names(node)
-    parts = node["x"].numbers, node["i"].numbers.astype(int), node["p"].numbers.astype(int)
-    values = sparse.csr_array(parts, shape=size[::-1])
+    numbers, i, j, starts = node["x"].numbers, *(node[slot].numbers.astype(int) for slot in "ijp")
+    values = sparse.csr_array((numbers, i, starts) if node["p"] else (numbers, (j, i)), shape=size[::-1])
     values.check_format()
     return values.toarray(), *_dimension_names(node)
+
+
+def _with_vectors(name: str, node: "Node", beside: Items, log: Log) -> Matrix | None:
+    """A matrix whose outcome is a vector next to it, as in `list(x=, y=)`, whose length says which way it lies."""
+    size = [int(length) for length in node["dim"].numbers]
+    if not node.is_numeric or len(set(size)) != 2:
+        return None
+    vectors = {
+        label: [*map(tidy, as_text(column).to_pylist())]
+        for label, item in beside.items()
+        if not item["dim"] and (column := item.column()) is not None and len(column) in size
+    }
+    classes = [label for label, cells in vectors.items() if 1 < len(set(cells)) <= min(_MOST_CLASSES, len(cells) / 2)]
+    if not (
+        telling := ranked(classes, _CLASS_NAME) or [label for label in classes if len(vectors[label]) == min(size)]
+    ):
+        return None
+    values, genes, ids = _values(name, node)
+    guess = IN_ROWS if len(vectors[telling[0]]) == len(values) else IN_COLUMNS
+    if log.choose("orientation", guess, [IN_ROWS, IN_COLUMNS]) == IN_COLUMNS:
+        values, genes, ids = values.T, ids, genes
+    described = {label: cells for label, cells in vectors.items() if len(cells) == len(values)}
+    for label, cells in described.items():
+        if ids and set(own := beside[label]["names"].strings) == set(ids):
+            described[label] = list(map(dict(zip(own, cells, strict=True)).__getitem__, ids))
+    lists = (cells for label, cells in vectors.items() if beside[label].strings and len(set(cells)) > len(cells) / 2)
+    genes = genes or next((cells for cells in lists if len(cells) == values.shape[1]), [])
+    log.note(f"Took the vectors {listing(described)} beside the matrix to describe its samples.")
+    return Matrix(
+        values,
+        ids or None,
+        genes or [f"V{j + 1}" for j in range(values.shape[1])],
+        annotations(described, len(values)),
+        no_annotations(values.shape[1]),
+        remarks=name,
+    )
 
 
 class Objects:
@@ -168,7 +215,9 @@ class Objects:
         file.stream.seek(0)
         with _explained(file.name):
             objects = r_objects.parse(file.name, file.stream.read())
-            self._found = dict(table for name, node in objects.items() for table in _tables(name, node))
+            tables = list(_tables(objects))
+            self._found = {name: node for name, node, _ in tables}
+            self._beside = {name: neighbours for name, _, neighbours in tables}
             classes = {name for node in objects.values() for name in node.classes}
         if not self._found:
             kind = f"an object of the class {listing(sorted(classes), 3)}" if classes else "no table"
@@ -206,7 +255,7 @@ class Objects:
         with _explained(self.name):
             node = self._found[sheet]
             if (found := _experiment(node)) is None:
-                return None
+                return _with_vectors(self.name, node, self._beside[sheet], log)
             layers = sorted(found.layers, key=lambda name: name not in _LIKELIEST_LAYERS)
             if not layers:
                 raise InputError(f"{self.name} holds annotations but no expression matrix. Save it again with one.")

@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.parsing.cells import is_number, tidy
 from dagprobit.data.parsing.columns import header_at, ranked
+from dagprobit.data.parsing.cycles import scale_named
 from dagprobit.data.parsing.grid import Row, Rows, extent, is_comment
+from dagprobit.data.parsing.merged import carried
 
 _VALUES = (
     r"(mean_|avg_)?c[tq](_mean)?",
@@ -47,11 +50,12 @@ def one_column_each(rows: Rows, log: Log) -> tuple[Rows, str]:
     index = next((i for i, (_, cells) in enumerate(plain[:-1]) if sum(map(bool, cells)) >= max(2, width / 5)), None)
     if index is None or width < 4 or log.given("header_row") is not None:
         return rows, ""
-    layout = _two_rows(plain, index) or _one_row(plain, index)
+    layout = _two_rows(plain, index) or _blocks(plain, index) or _one_row(plain, index)
     if layout is None:
         return rows, ""
     measures = list(layout.measures)
     liked = ranked(measures, *(pattern.replace("_?", "").replace("_", "") for pattern in _VALUES))
+    liked = liked or measures * (len(measures) == 1)
     if not liked and log.given("value_column") is None:
         raise log.ambiguous("value_column", f"{rows.name} has several columns for each sample.", measures)
     measure = log.choose("value_column", next(iter(liked), None), measures)
@@ -86,6 +90,20 @@ def _two_rows(head: list[Row], index: int) -> _Layout | None:
             layout.facts[j] = name or above[j]
     whole = all(all(places.values()) and len(set(places.values())) > 1 for places in layout.measures.values())
     return layout if whole else None
+
+
+def _blocks(head: list[Row], index: int) -> _Layout | None:
+    """The measures in one row, each written once over its block, and the same names under each in the next."""
+    for (_, above), (line, below) in pairwise(head[max(0, index - 1) : index + 2]):
+        below = list(map(tidy, below[: extent(below)]))
+        above = carried([*map(tidy, above), *[""] * len(below)])
+        layout = _Layout(line, {}, {})
+        for j, name in enumerate(below):
+            if name and (_BARE.fullmatch(above[j]) or scale_named(above[j])):
+                layout.measures.setdefault(above[j], {})[j] = name
+        if len(layout.measures) > 1 and not any(map(is_number, below)) and _completed(layout, below):
+            return layout
+    return None
 
 
 def _one_row(head: list[Row], index: int) -> _Layout | None:
@@ -126,5 +144,5 @@ def _completed(layout: _Layout, header: list[str]) -> _Layout | None:
     samples = max(sets, key=lambda names: (sets[names] > 1, len(names)), default=frozenset())
     layout.measures = {name: places for name, places in layout.measures.items() if set(places.values()) >= samples}
     taken = {j for places in layout.measures.values() for j in places}
-    layout.facts = {j: name for j, name in enumerate(header) if j not in taken}
+    layout.facts = {j: name for j, name in enumerate(header) if j not in taken and name not in samples}
     return layout if len(layout.measures) > 1 and len(samples) > 1 and len(taken) >= len(header) / 3 else None

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix, averaged
@@ -12,12 +13,13 @@ from dagprobit.data.parsing import vocabulary as words
 from dagprobit.data.parsing.cells import MISSING, MISSING_NUMBER, annotations, is_number
 from dagprobit.data.parsing.columns import Columns, ranked
 from dagprobit.data.parsing.grid import Row
+from dagprobit.data.parsing.merged import carried, names_blocks
 from dagprobit.data.parsing.source import require_values
 from dagprobit.errors import InputError, listing
 from dagprobit.symbols.catalogue import meaning_of
 
 SAMPLE_NAMES = (
-    r"(sampleinfo|bio)?samples?(name|id|code|label|no|number|barcode)?s?",
+    r"(sampleinfo|bio|icgc)?samples?(name|id|code|label|no|number|barcode)?s?",
     r"(patient|subject|donor|individual|participant|specimen|animal|mouse|cell(line)?|library|run|array|case)"
     r"(name|id|barcode|no|number)?s?|barcode|gsm|geoaccession|r?filename|rawfile|file|wellname",
 )
@@ -34,6 +36,7 @@ _TECHNICAL = (
 _PLATE = r".*plate.*|run|chip|batch|card|file(name)?|date|lane"
 _REPLICATE = r"(rep|repl|replicate|repeat|duplicate|triplicate)s?(no|number|id)?"
 _MOST_KEYS = 12
+_MOST_TYPED_ROWS = 100_000
 
 
 def is_technical(name: str) -> bool:
@@ -50,6 +53,19 @@ def has_gene_columns(header: list[str], below: list[Row]) -> bool:
     ]
     cycles = ranked(numeric, r"d*c[tq]s?\d?|crt")
     return sum(bool(meaning_of(name, numbers=False).genes) for name in numeric if name not in cycles) >= 2
+
+
+def unmerged(table: Columns, log: Log) -> Columns:
+    """With the sample, gene and group in every row, where a block of rows names them only in its first."""
+    if len(table) > _MOST_TYPED_ROWS:
+        return table
+    labels = ranked(table.labels, *SAMPLE_NAMES, *GENE_NAMES, words.GROUP_HEADER)
+    merged = {label: carried(cells) for label in labels if names_blocks(cells := table.cells(label))}
+    if not merged:
+        return table
+    log.warn(f"Empty cells under {listing(map(repr, merged))} were taken to repeat the name above them.")
+    text = table.text | {label: pa.chunked_array([cells]) for label, cells in merged.items()}
+    return Columns(table.name, text, table.decimal)
 
 
 def _joined(table: Columns, labels: list[str]) -> tuple[np.ndarray, int]:

@@ -39,8 +39,14 @@ def refuse(rows: Rows) -> None:
             raise InputError(f"{name} seems to be {kind}.")
     if any(len(cells) < 5 and ranked(cells, "wells?|pos(ition)?") and ranked(cells, "c[tqp]") for cells in headers):
         raise InputError(f"{name} seems to list qPCR wells, but not what is in each. Add the columns Sample and Gene.")
+    if "ABCDEFGH" in "".join(cells[0].strip() or "?" for cells in plain) and any(
+        [cell.strip() for cell in cells[1:13]] == [str(j + 1) for j in range(12)] for cells in plain
+    ):
+        raise InputError(f"{name} seems to be laid out as a plate. Bring a row for each well: sample, gene and value.")
     if plain and all(len(cells) == 9 and cells[6] in "+-." and cells[3].isdecimal() for cells in plain):
         raise InputError(f"{name} seems to be a gene annotation (GTF or GFF). {_COUNTS}.")
+    if len(plain) > 3 and plain[0][:2] == ["Description", "Accession"] and plain[2][0].strip().isdecimal():
+        raise InputError(f"{name} seems to be a RES file of GenePattern. Convert it to GCT, and bring that.")
     if any(cells[0].strip() in ("^HEADER", "^COL_DATA") for _, cells in head):
         raise InputError(
             f"{name} seems to be a SomaScan ADAT file. Save it as a table with SomaDataIO, and bring that."

@@ -11,8 +11,10 @@ from dagprobit.data.names import counted, make_unique
 from dagprobit.data.parsing import roles
 from dagprobit.data.parsing import vocabulary as words
 from dagprobit.data.parsing.cells import MISSING, annotations, is_number
+from dagprobit.data.parsing.columns import ranked
 from dagprobit.data.parsing.grid import Grid, Rows
 from dagprobit.data.parsing.header import find_table
+from dagprobit.data.parsing.merged import carried, names_blocks
 from dagprobit.errors import InputError, listing
 
 IN_ROWS, IN_COLUMNS = "genes_in_rows", "genes_in_columns"
@@ -24,9 +26,9 @@ Known = Callable[[Sequence[str]], int]
 
 def read_matrix(rows: Rows, log: Log, known: Known | None = None) -> Matrix:
     table = _Table(find_table(rows, log), log)
-    if table.choose_orientation(known) == IN_ROWS:
-        return table.genes_in_rows()
-    return table.genes_in_columns(known)
+    matrix = table.genes_in_rows() if table.choose_orientation(known) == IN_ROWS else table.genes_in_columns(known)
+    matrix.remarks = " ".join(table.grid.remarks)
+    return matrix
 
 
 class _Table:
@@ -140,7 +142,7 @@ class _Table:
             "the table's shape": 1.5 * np.sign(len(grid) - len(columns)) * (max(len(grid), len(columns)) >= 1000),
         }
         total = sum(evidence.values())
-        if abs(total) < 0.45:
+        if abs(total) < 0.45 or (ids is None and len(grid) >= 1000 and abs(total) < 1):
             return IN_ROWS if len(grid) > len(columns) else IN_COLUMNS, None
         return IN_ROWS if total > 0 else IN_COLUMNS, max(evidence, key=lambda reason: evidence[reason] * total)
 
@@ -164,7 +166,16 @@ class _Table:
         if texts:
             self.log.note(f"Kept as annotation, since they hold text: {listing((grid.labels[j] for j in texts), 12)}.")
         columns = sorted([*texts, *map(int, np.flatnonzero(np.isin(grid.labels, aside)))])
-        return annotations({grid.labels[j]: grid.cells(rows, j) for j in columns}, len(rows), grid.decimal)
+        cells = {grid.labels[j]: grid.cells(rows, j) for j in columns}
+        for label in ranked(cells, words.GROUP_HEADER) if what == "genes" else ():
+            cells[label] = self._unmerged(label, cells[label])
+        return annotations(cells, len(rows), grid.decimal)
+
+    def _unmerged(self, label: str, cells: list[str]) -> list[str]:
+        if not names_blocks(cells):
+            return cells
+        self.log.warn(f"Empty cells under '{label}' were taken to repeat the name above them.")
+        return carried(cells)
 
     def genes_in_columns(self, known: Known | None) -> Matrix:
         grid, guess = self.grid, self._guess_ids(0.95)
@@ -189,7 +200,8 @@ class _Table:
         columns = np.flatnonzero(self.numeric)
         values = expression_values(grid, rows, columns, self.log)
         genes = [grid.header[j] or grid.labels[j] for j in columns]
-        return Matrix(values, names and [names[i] for i in rows], genes, samples, pd.DataFrame(index=columns))
+        names = None if ids is None else self._unmerged(grid.labels[ids], grid.cells(rows, ids))
+        return Matrix(values, names, genes, samples, pd.DataFrame(index=columns))
 
     def genes_in_rows(self) -> Matrix:
         grid, guess = self.grid, self._guess_ids(0.3)

@@ -33,8 +33,12 @@ def without_wells(matrix: Matrix, log: Log) -> Matrix:
         samples = described.first().mask(described.nunique() > 1).dropna(axis=1, how="all").reindex(range(len(ids)))
         log.note(f"Averaged the replicate wells of {len(ids):,} samples, which share a name and nearly their values.")
         matrix = replace(matrix, values=values, sample_ids=ids, samples=samples)
-    stems = [found[1] if (found := _NUMBERED.fullmatch(name)) else name for name in matrix.gene_names]
-    for names in (matrix.gene_names, stems):
+    elif _replicates(matrix.values, _stems(matrix.sample_ids or [])):
+        log.warn(
+            "Samples whose names differ only in a last number have nearly the same values. If they are replicate "
+            "wells, give them one name, so that they are averaged: the model takes samples to be independent."
+        )
+    for names in (matrix.gene_names, _stems(matrix.gene_names)):
         if merged := _replicates(matrix.values.T, names):
             values, names, groups = merged
             features = matrix.features.iloc[np.unique(groups, return_index=True)[1]]
@@ -43,6 +47,10 @@ def without_wells(matrix: Matrix, log: Log) -> Matrix:
             )
             return replace(matrix, values=values.T, gene_names=names, features=features)
     return matrix
+
+
+def _stems(names: list[str]) -> list[str]:
+    return [found[1] if (found := _NUMBERED.fullmatch(name)) else name for name in names]
 
 
 def _replicates(values: np.ndarray, names: list[str]) -> tuple[np.ndarray, list[str], np.ndarray] | None:

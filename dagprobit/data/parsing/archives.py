@@ -41,7 +41,9 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
-_CLUTTER = re.compile(r"(^|/)(__MACOSX/|case_lists/|\.[^/.]|~\$|meta_[^/]+$|readme|licen[cs]e)", re.IGNORECASE)
+_CLUTTER = re.compile(
+    r"(^|/)(__MACOSX/|case_lists/|aux_info/|\.[^/.]|~\$|meta_[^/]+$|readme|licen[cs]e)", re.IGNORECASE
+)
 _NO_TABLE = re.compile(r"\.(ba[mi]|cram|sam|f(ast)?q|json|log|out|html?|pdf|png|jpe?g|parcel)(\.gz)?$", re.IGNORECASE)
 _EXPRESSION_NAME = re.compile(r"expr|mrna|rna.?seq|count|tpm|fpkm|proteingroups|npx|cq.results|\.gct|\.h5ad", re.I)
 _OTHER_ASSAY = re.compile(r"gene_panel|mutation|cna\b|methyl|clinical|timeline|mirna", re.IGNORECASE)

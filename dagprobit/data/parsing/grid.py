@@ -86,7 +86,8 @@ class Grid:
         width = len(header)
         require_rows(rows.name, rows.count, MAX_ROWS)
         require_values(rows.name, rows.count - 2, max(1, width - 1))
-        body = _rectangular(rows, self.header, body, log, pad)
+        self.remarks: list[str] = []
+        body = _rectangular(rows, self.header, body, log, pad, self.remarks)
         first = list(islice(body, min(200, 1 + _BATCH_CELLS // width)))
         self.decimal = choose_decimal(rows.name, first, rows.separator, log) if rows.separator else "."
         self.lines: list[int] = []
@@ -137,7 +138,7 @@ class TypedGrid(Grid):
     def __init__(self, rows: Rows) -> None:
         self.name, self.header, self.decimal = rows.name, [tidy(cell) for cell in rows.head[0][1]], "."
         self.labels = make_unique(name or f"column {j + 1}" for j, name in enumerate(self.header))
-        self.lines = list(range(2, rows.count + 1))
+        self.lines, self.remarks = list(range(2, rows.count + 1)), []
         shape = len(self.lines), len(self.header)
         require_rows(rows.name, rows.count, MAX_ROWS)
         self.numbers, self.is_word = np.empty(shape), np.zeros(shape, dtype=bool)
@@ -155,8 +156,10 @@ class TypedGrid(Grid):
         self._places, self._texts = np.concatenate(places)[order], pa.concat_arrays(texts).take(order)
 
 
-def _rectangular(rows: Rows, header: list[str], body: Iterable[Row], log: Log, pad: bool) -> Iterator[Row]:
-    """The rows at the header's width, without remarks and repeats of the header."""
+def _rectangular(
+    rows: Rows, header: list[str], body: Iterable[Row], log: Log, pad: bool, remarks: list[str]
+) -> Iterator[Row]:
+    """The rows at the header's width, without repeats of the header. Lines of prose go to `remarks`."""
     width, skipped, short, line = len(header), [], [], 0
     for line, cells in body:
         length = len(cells)
@@ -170,6 +173,7 @@ def _rectangular(rows: Rows, header: list[str], body: Iterable[Row], log: Log, p
         dashes = not cells[0].strip("- ") and not "".join(cells).strip("- ")
         if lone or remark or dashes or (cells[-1].strip() == header[-1] and list(map(tidy, cells)) == header):
             skipped.append(line)
+            remarks += [cells[0][:300]] * (len(remarks) < 20)
             continue
         if length < width:
             short.append((line, length))

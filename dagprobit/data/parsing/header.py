@@ -8,7 +8,8 @@ from statistics import median_high
 from dagprobit.data.decisions import Log
 from dagprobit.data.parsing.cells import MISSING_NUMBER, is_number, tidy
 from dagprobit.data.parsing.grid import Grid, Row, Rows, TypedGrid, extent, is_comment
-from dagprobit.data.parsing.vocabulary import GENE_ID, is_id_header
+from dagprobit.data.parsing.merged import carried, names_groups, over_replicates
+from dagprobit.data.parsing.vocabulary import GENE_ID, is_gene_header, is_id_header
 from dagprobit.errors import InputError
 
 _LOOK_AHEAD = 40
@@ -20,6 +21,7 @@ def find_table(rows: Rows, log: Log, small: bool = False) -> Grid:
     plain = [row for row in top if not _is_remark(row[1])]
     if not plain:
         raise InputError(f"{rows.name} holds no table, only empty lines or comments. Save or download it again.")
+    top, plain = _with_merged_names(top, plain, log)
     guess = _guess_header(top, plain) or int(bool(rows.columns))  # a data frame's names may be numbers
     if guess == 0 and not small and log.given("header_row") is None:
         problem = f"{rows.name} starts with numbers, not with names. Add a row of names, or have the columns numbered."
@@ -39,10 +41,32 @@ def find_table(rows: Rows, log: Log, small: bool = False) -> Grid:
     header[0] = header[0].removeprefix("#").strip() or header[0]
     header = _widened(header, below, log)
     # A full row above the names, such as each sample's group, is data and not a title.
-    groups = [row for row in plain if row[0] < line and not small and _is_group_row(row[1], len(header))]
+    above = [(number, _with_merged_groups(cells, header)) for number, cells in plain if number < line and not small]
+    groups = [row for row in above if _is_group_row(row[1], len(header))]
     skipped = sum(number < line for number, _ in top) > len(groups)
     log.note(f"The column names are in row {line}{'; the text above it was skipped' if skipped else ''}.")
     return Grid(rows, header, chain(groups, (row for row in rows if row[0] > line)), log, pad=small)
+
+
+def _with_merged_names(top: list[Row], plain: list[Row], log: Log) -> tuple[list[Row], list[Row]]:
+    """Where the row just above the numbers has one name for each set of replicates, it names them all."""
+    width = extent(plain[-1][1])
+    at = next((i for i, (_, cells) in enumerate(plain) if sum(map(is_number, cells)) > width / 3), 0)
+    if at == 0 or (names := over_replicates(plain[at - 1][1], width)) is None or not _is_values(plain[at][1], []):
+        return top, plain
+    line = plain[at - 1][0]
+    log.warn(f"Each name in row {line} was taken to stand for the unnamed columns after it too.")
+    return list((dict(top) | {line: names}).items()), list((dict(plain) | {line: names}).items())
+
+
+def _with_merged_groups(cells: list[str], header: list[str]) -> list[str]:
+    """A row that names each group of samples once, above its first."""
+    cells = (cells + [""] * len(header))[: max(len(header), extent(cells))]
+    start = next((j for j in range(1, len(cells)) if cells[j]), 0)
+    is_merged = any(map(is_gene_header, header[:start])) and names_groups(cells[start:])
+    if not (is_merged or (1 < start < 7 and all(cells[start:]))):  # a symbol or a well may precede the samples
+        return cells
+    return [*[cells[0] or "group"] * start, *carried(cells[start:])]
 
 
 def _is_remark(cells: list[str]) -> bool:
@@ -68,7 +92,8 @@ def _has_numbers(cells: list[str]) -> bool:
 
 
 def _is_group_row(cells: list[str], width: int) -> bool:
-    return len(cells) == width > 3 and all(cells[1:]) and len(set(cells[1:])) < width - 1
+    names = [cell for cell in cells if cell != cells[0]]
+    return len(cells) == width > 3 and all(names) and len(set(names)) < len(names)
 
 
 def _names_columns(cells: list[str], below: list[list[str]]) -> bool:

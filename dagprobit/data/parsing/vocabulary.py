@@ -7,6 +7,9 @@ GENE_ID = re.compile(
     r"ENS[A-Z]*[GT]\d{6}|\S+_(at|st)$|AFFX|ILMN_\d|A_\d\d_P|[NX][MR]_\d|FBgn\d|WBGene\d|AT[1-5CM]G\d{5}|cg\d{8}"
     r"|Y[A-P][LR]\d{3}[WC]|\w{3}-(miR|mir|let)-|\S+\|\d+$|(?i:(gene|probe|feature)[ _.-]?\d+$)|[Gg]_?\d+$"
 )
+GROUP_HEADER = (
+    r"(sample|bio)?(group|condition|treatment|genotype|class|status|diagnosis|phenotype|tissue|type)s?(name)?"
+)
 _SYMBOL = re.compile(r"[A-Z][A-Z\d]+(orf\d+)?([-.][A-Za-z\d]+)*|[A-Z][a-z]{1,5}(\d+[a-z]?\d*)?(-[A-Za-z\d]+)?")
 _SAMPLE_ID = re.compile(
     r"GSM\d|TCGA[-._]|TARGET[-.]|GTEX[-.]|[SED]R[RXS]\d{5}|ACH-\d|MB[-.]\d{4}|[ACGT]{12}|.*\.(bam|cel)\b|[sp]_?\d+$"
@@ -28,8 +31,14 @@ _GENE_FACT = re.compile(
     r"|pos|position|tss|(percent(age)?)?(gene)?gc(content|percent)?|.*entrez.*|.*geneid|locuslink|taxid|gweight|gorder"
     r"|basemean|aveexpr|log(2|10)?(fc|foldchange|cpm)|foldchange|fc|lfcse|stat|.*pval(ue)?\d*|padj|fdr|qval(ue)?"
     r"|(row|grand)?(total|sum|mean|median|average|sd|variance)s?"
+    r"|(n|no|number)?(of)?(razor)?(unique)?(peptides?(count)?|psms|aas|proteins)|msmscount|mol(ecular)?weight(k?da)?|mwk?da"
+    r"|(unique)?(razor)?(sequence)?coverage|sequencelengths?|calcpi|(protein|mascot|sumpep|confidence)score|anovap"
 )
-_SUMMARY = re.compile(r"(grand ?)?totals?:?|sum|mean|median|average|std?dev|summe|gesamt", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand ?)?totals?:?|sum|mean|median|average|std?dev|summe|gesamt"
+    r"|(max |plate )?l?lod|[lu]loq|missing (data )?freq.*",
+    re.IGNORECASE,
+)
 UNCOUNTED = re.compile(
     r"(__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
     r"|_(ambiguous|ambiguous_readpair_position|empty|lowaqual|notaligned)"

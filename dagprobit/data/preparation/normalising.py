@@ -29,6 +29,7 @@ class Normalised:
     steps: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     undetected: pd.DataFrame | None = None
+    are_cycles: bool = False
 
     def cautions(self, genes: pd.DataFrame) -> list[str]:
         """About the genes and samples that were finally chosen."""
@@ -40,6 +41,11 @@ class Normalised:
                     f"Below detection in over {_MOST_UNDETECTED:.0%} of samples, where the model assumes a bell shape: "
                     f"{listing(often)}."
                 )
+        if self.are_cycles and len(holes := names[self.expression.loc[genes.index, names].isna().any()]):
+            found.append(
+                f"Cells without a Ct count as not measured, in {listing(holes, 5)}. If those wells had no signal, "
+                "write Undetermined there: that is the lowest level, not a typical one."
+            )
         limit = transforms.stray_limit(transforms.probe(self.expression.to_numpy()))
         if np.isfinite(limit) and (strays := np.argwhere(np.abs(genes.to_numpy()) > limit)).size:
             cells = (f"{genes.columns[j]} in {genes.index[i]} is {genes.iat[i, j]:g}" for i, j in strays)
@@ -60,7 +66,7 @@ def suggest_transform(data: "Dataset", has_references: bool = False) -> tuple[st
 
 def normalise(data: "Dataset", reference: str | Iterable[str] | None, transform: str) -> Normalised:
     """`transform` is the one that will follow, as the user gave it."""
-    result, is_cycles = Normalised(data.expression), data.scale in (CT, DELTA_CT)
+    result, is_cycles = Normalised(data.expression, are_cycles=data.scale == CT), data.scale in (CT, DELTA_CT)
     if reference is not None:
         match = match_genes(reference, list(data.expression.columns), data.labels, several=True)
         if complaint := match.unknown and match.complaint():
@@ -111,7 +117,7 @@ def _check(data: "Dataset", transform: str, result: Normalised) -> None:
             "A higher value was taken for more expression. If these are qPCR's Ct or ΔCt values, every effect has the "
             "wrong sign: set the scale."
         )
-    if data.scale in (CT, DELTA_CT) and transform in ("log2", "log_cpm"):
+    if data.scale in (CT, DELTA_CT) and transform.startswith("log"):
         raise InputError(
             f"Threshold cycles are logarithms already. Use {named('transform', 'none')}; or, if these are none, read "
             f"the file with {named('scale', EXPRESSION)}."

@@ -223,7 +223,7 @@ class Preparation:
                 self.warnings.append(f"Library sizes rest on {total} genes only. For a panel, log2 may suit better.")
         else:
             self.steps.append(f"Transformed to {transforms.TRANSFORMS[self.transform].lower()}.")
-        if self.transform == "log2" and (negative := int((stored < 0).to_numpy().sum())):
+        if self.transform in ("log2", "log2_ratio") and (negative := int((stored < 0).to_numpy().sum())):
             self.warnings.append(f"Set {counted(negative, 'negative value')} to zero before taking logarithms.")
 
 

@@ -17,6 +17,11 @@ def is_usual_reference(name: str) -> bool:
     return bool(_USUAL.match(name))
 
 
+def is_abundant(name: str) -> bool:
+    """Whether it is one of those that are among the most expressed in any tissue."""
+    return is_usual_reference(name) and bool(re.search("gapd|act|18s|b2m|rplp0|eef1a1", name, re.IGNORECASE))
+
+
 def loadings(logs: np.ndarray) -> np.ndarray:
     """Each sample's mean over the references, from samples × references on a log scale.
 

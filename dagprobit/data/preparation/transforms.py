@@ -8,6 +8,7 @@ from dagprobit.errors import InputError
 TRANSFORMS = {
     "none": "None: the values are logged already",
     "log2": "log2(value + 1)",
+    "log2_ratio": "log2(value), for ratios and relative quantities",
     "log_cpm": "log2 counts per million",
     "rank_normal": "Rank-normal scores",
 }
@@ -39,6 +40,25 @@ def _without_strays(values: np.ndarray) -> np.ndarray:
     return some[np.abs(some) <= stray_limit(some)]
 
 
+def _skewness(values: np.ndarray) -> np.ndarray:
+    centred = values - np.nanmean(values, axis=0)
+    return np.nanmean(centred**3, axis=0) / np.nanmean(centred**2, axis=0) ** 1.5
+
+
+def _are_ratios(values: np.ndarray) -> bool:
+    """Unlogged values such as 2^−ΔΔCt, in which adding 1 would flatten all below 1. Logged counts have many zeros."""
+    some = values[:: max(1, len(values) // 200), :: max(1, values.shape[1] // 300)]
+    known = some[np.isfinite(some)]
+    if len(some) < 8 or known.size == 0 or known.min() < 0 or np.mean(known == 0) > 0.02 or np.median(known) > 10:
+        return False
+    some = np.where((some > 0) & (some < 1e9), some, np.nan)
+    some = some[:, np.fmax.reduce(some, axis=0) > 1.01 * np.fmin.reduce(some, axis=0)]
+    if some.size == 0:
+        return False
+    raw, logged = np.median(_skewness(some)), np.median(_skewness(np.log(some)))
+    return bool(raw > 0.9 and abs(logged) < raw / 2 and np.median(np.nanstd(np.log2(some), axis=0)) > 0.6)
+
+
 def suggest(values: np.ndarray, are_counts: bool = False) -> tuple[str, str]:
     """The transform for a samples × genes matrix, and a sentence that says why."""
     some = _without_strays(values)
@@ -51,6 +71,8 @@ def suggest(values: np.ndarray, are_counts: bool = False) -> tuple[str, str]:
         if values.shape[1] >= _FEWEST_GENES_FOR_CPM:
             return "log_cpm", "The values look like raw counts, so log2 counts per million is suggested."
         return "log2", "The values look like counts, of too few genes to give library sizes, so log2 is suggested."
+    if _are_ratios(values):
+        return "log2_ratio", "The values are small, positive and skewed, as fold changes are, so log2 is suggested."
     if (high > 100 and high > -3 * low) or (some.min() >= 0 and some.max() > 100):
         return "log2", f"The values reach {some.max():,.0f} and look unlogged, so log2 is suggested."
     return "none", "The values look logged or standardised already, so no transform is suggested."
@@ -72,6 +94,9 @@ def apply(transform: str, values: np.ndarray, libraries: np.ndarray | None = Non
     """Transform samples × genes; NaN stays NaN. `libraries` holds each sample's total count, for `log_cpm`."""
     if transform == "log2":
         return np.log2(np.maximum(values, 0) + 1)
+    if transform == "log2_ratio":
+        lowest = np.fmin.reduce(np.where(values > 0, values, np.nan), axis=0)
+        return np.log2(np.maximum(values, lowest / 2))
     if transform == "log_cpm" and libraries is not None:
         return np.log2((values + 0.5) / (libraries[:, None] + 1) * 1e6)  # as in voom (Law et al. 2014)
     if transform == "rank_normal":

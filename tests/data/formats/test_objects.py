@@ -107,6 +107,28 @@ def test_a_matrix_finds_its_sample_sheet_in_the_workspace(genes):
     assert data.levels("status") == {"well": 4, "ill": 4}
 
 
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_a_matrix_without_names_takes_the_vectors_beside_it(genes, is_turned):
+    values = genes.T if is_turned else genes
+    x = numbers(values, dim=node(13, ints(2, *values.shape), {}))
+    data = read(rds(vector({"x": x, "y": STATUS, "names": strings(*genes)})))
+    pd.testing.assert_frame_equal(data.expression.set_axis(genes.index), genes)
+    assert list(data.samples["y"][:2]) == ["well", "ill"]
+
+
+def test_numbers_as_row_names_are_ids(genes):
+    attributes = {"row.names": node(13, ints(12, *range(101, 113)), {}), "class": strings("data.frame")}
+    data = read(rds(vector({gene: numbers(genes[gene]) for gene in genes}, **attributes)))
+    assert list(data.expression.index[:2]) == ["101", "102"]
+
+
+def test_a_sparse_matrix_of_triplets(genes):
+    j, i = np.indices(genes.shape).reshape(2, -1)
+    names = vector({"genes": strings(*genes), "samples": strings(*genes.index)})
+    slots = {"i": numbers(i), "j": numbers(j), "x": numbers(genes.T), "Dim": numbers([6, 12]), "Dimnames": names}
+    pd.testing.assert_frame_equal(read(rds(s4("dgTMatrix", **slots))).expression, genes)
+
+
 def test_another_layer_can_be_chosen(genes):
     pd.testing.assert_frame_equal(read(rds(expression_set(genes)), layer="se.exprs").expression, genes / 10)
 

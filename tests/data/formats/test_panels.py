@@ -54,6 +54,25 @@ def test_other_search_engines(intensities, ids, facts, column):
     assert data.scale == "intensity"
 
 
+def test_perseus_says_which_columns_are_samples_and_their_groups(named, genes):
+    top = [[*genes.index, "Score", "Name"], ["#!{Type}E", *"E" * 11, "N", "T"], ["#!{C:Arm}a", *"ba" * 5, "b", "", ""]]
+    data = read(named("matrix.txt", [*top, *([*genes[gene], 7.5, gene] for gene in genes)]))
+    pd.testing.assert_frame_equal(data.expression, genes)
+    assert list(data.samples["Arm"]) == list("ab" * 6)
+
+
+def test_facts_about_proteins_and_limits_of_detection_are_no_samples(intensities, genes):
+    table = intensities.T.assign(**{"Mol. weight [kDa]": 41.5, "Sequence coverage [%]": 12.5, "MS/MS count": 7})
+    pd.testing.assert_frame_equal(read(table.to_csv(index_label="Gene").encode()).expression, intensities)
+    footer = pd.DataFrame(0.5, ["LOD", "Missing Data freq."], genes.columns)
+    pd.testing.assert_frame_equal(read(pd.concat([genes, footer]).to_csv().encode()).expression, genes)
+
+
+def test_olinks_below_the_limit_is_no_missing_value(named, genes):
+    data = read(named("npx.csv", olink_wide(genes.astype(object).mask(genes == genes.iloc[2, 1], "< LOD")), ";"), SHEET)
+    assert data.prepare("relapse")[0].loc["S3", "IL8"] == genes["IL8"].drop("S3").min() - 1
+
+
 def olink_wide(genes):
     return [
         ["Project", "NPX Manager 2.1"],

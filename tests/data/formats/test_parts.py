@@ -30,6 +30,7 @@ TOOLS = {
     "STAR, unstranded": ("{s}/ReadsPerGene.out.tab", "N_unmapped 5 5 5\n", "{g} {n} 40 41", ""),
     "GDC": ("u{s}/{s}.rna_seq.augmented_star_gene_counts.tsv", GDC, "{g} A b {n} 1 70 1.5 2.5 3.5", ""),
     "Salmon": ("quants/{s}/quant.sf", "Name Length EffectiveLength TPM NumReads\n", "{g} 900 750.5 1.5 {n}.000", ""),
+    "early Salmon": ("{s}/quant.sf", "#salmon\n#Name Length TPM NumReads\n", "{g} 900 1.5 {n}", ""),
     "kallisto": ("{s}/abundance.tsv", "target_id length eff_length est_counts tpm\n", "{g} 900 750.5 {n} 1.5", ""),
     "RSEM": ("{s}.genes.results", RSEM, "{g} a,b 9.5 {n}.00 1.5 2.5", ""),
     "featureCounts": ("{s}_counts.txt", FEATURE_COUNTS, "{g} 1 5 90 + 85 {n}", ""),
@@ -104,6 +105,22 @@ def test_genes_are_preferred_to_transcripts(tmp_path):
     pd.testing.assert_frame_equal(read(tmp_path).expression, COUNTS)
 
 
+def test_a_tools_diagnostics_are_not_its_result(tmp_path):
+    for folder in list(write(tmp_path, "Salmon").glob("quants/*")):
+        (folder / "ambiguous.tsv").write_text("UniqueCount\tAmbigCount\n" + "".join(f"{i}\t3\n" for i in range(60)))
+    pd.testing.assert_frame_equal(read(tmp_path).expression, COUNTS)
+
+
+def test_one_file_of_a_series_is_not_read_in_silence(tmp_path):
+    for number in range(4):
+        COUNTS.T.to_csv(tmp_path / f"batch{number}.csv", index_label="gene")
+        if number == 1:
+            assert "alone, and not batch1.csv" in read(tmp_path).warnings[0]
+    with pytest.raises(InputError, match="a file for each sample or plate"):
+        read(tmp_path)
+    pd.testing.assert_frame_equal(read(tmp_path, member="batch2.csv").expression, COUNTS)
+
+
 def test_one_file_alone_is_one_sample(tmp_path):
     data = read(write(tmp_path, "kallisto") / "ko_1/abundance.tsv")
     assert data.expression.shape == (1, 60)
@@ -154,6 +171,13 @@ def cell_ranger(folder, prefix=""):
     (folder / f"{prefix}features.tsv.gz").write_bytes(gzip.compress(features.encode()))
     (folder / f"{prefix}barcodes.tsv").write_text("\n".join(COUNTS.index))
     return folder
+
+
+def test_matrix_market_with_lists_that_r_wrote(tmp_path):
+    mmwrite(tmp_path / "counts.mtx", sparse.coo_array(COUNTS.T.to_numpy(int)))
+    for name, names in (("genes", COUNTS.columns), ("barcodes", COUNTS.index)):
+        pd.Series(names, name="x").to_csv(tmp_path / f"{name}.csv")
+    pd.testing.assert_frame_equal(read(tmp_path).expression, COUNTS)
 
 
 def test_matrix_market(tmp_path):

@@ -125,7 +125,18 @@ def replicates_in_columns(plate):
     return [["Sample", "Gene", "Ct1", "Ct2"], *rows], ","
 
 
+def taqman_card(plate):
+    return [[i + 1, w, "Passed", s, g, "Target", ct, ""] for i, (w, s, g, ct) in enumerate(plate)], "\t"
+
+
+def with_controls_of_transcription(plate):
+    rows = ([s, g, prep, ct + later] for _, s, g, ct in plate for prep, later in (("+RT", 0), ("-RT", 7)))
+    return [["sample_id", "target_id", "prep_type", "cq"], *rows], ","
+
+
 EXPORTS = [
+    taqman_card,
+    with_controls_of_transcription,
     quantstudio,
     sds,
     cfx,
@@ -145,6 +156,20 @@ def test_an_export_gives_the_mean_ct_of_each_sample_and_gene(named, cycles, expo
     data = read(named("run.txt", *export(wells(cycles))))
     pd.testing.assert_frame_equal(data.expression, cycles)
     assert (data.scale, data.undetected, data.warnings) == ("ct", None, [])
+
+
+@pytest.mark.parametrize("heading", ["C?", "CÑ‚", "Cq (∆R)", "EqCq", "Cycle threshold", "Ct值", "Adjusted Ct"])
+def test_other_names_of_the_cycle(named, cycles, heading):
+    rows = [["Well", "Sample Name", "Target Name", heading, "Quantity"], *([*well, 5.5] for well in wells(cycles))]
+    data = read(named("run.txt", rows))
+    pd.testing.assert_frame_equal(data.expression, cycles)
+    assert data.scale == "ct"
+
+
+def test_a_rotor_gene_run_is_one_gene(named, cycles):
+    rows = ([i + 1, 255, s, "Unknown", ct, ""] for i, (_, s, _, ct) in enumerate(wells(cycles[["IL8"]])))
+    data = read(named("IL8.csv", [["No.", "Colour", "Name", "Type", "Ct", "Rep. Ct"], *rows], ","))
+    pd.testing.assert_frame_equal(data.expression, cycles[["IL8"]])
 
 
 @pytest.mark.parametrize("export", [quantstudio, sds])
@@ -221,6 +246,7 @@ def test_groups_in_place_of_samples_are_reported(named):
     [
         ("Position,Cq\nA1,20.1\nA2,22.3\nA3,21.9\n", "columns Sample and Gene"),
         ("Well,Target,Sample,Cq\nA1,IL6,,20.1\nA2,IL6,,22.3\nA3,TP53,,21.9\n", "which sample is in each well"),
+        (pd.DataFrame(21.5, list("ABCDEFGH"), range(1, 13)).to_csv(), "as a plate"),
         ("Well,Cycle,Target Name,Rn\n1,1,IL6,0.1\n1,2,IL6,0.2\n1,3,IL6,0.4\n", "amplification curves"),
     ],
 )
