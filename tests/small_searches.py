@@ -14,16 +14,20 @@ import dagprobit
 SAMPLES, GENES = 240, 300
 
 
-def _search(outcome_of, change=None, labels=None, **options):
+def _draws():
     rng = np.random.default_rng(5)
     genes = pd.DataFrame(rng.standard_normal((SAMPLES, GENES))).add_prefix("p")
-    programme, noise = rng.standard_normal((2, SAMPLES))
+    return genes, *rng.standard_normal((2, SAMPLES)), rng.normal(60, 9, SAMPLES)
+
+
+def _search(outcome_of, change=None, labels=None, **options):
+    genes, programme, noise, age = _draws()
     genes.iloc[:, 200:] += programme[:, None]
     genes["p1"] += genes["p0"]
     outcome = pd.Series(outcome_of(genes, programme) + noise > 0, name="relapse").astype(int)
     genes = change(genes, outcome) if change else genes
     genes.attrs["dagprobit"] = {"labels": {f"p{n}": f"G{n}" for n in range(GENES)} | (labels or {})}
-    subtype = pd.DataFrame({"subtype": np.where(programme > 0, "basal", "luminal"), "age": rng.normal(60, 9, SAMPLES)})
+    subtype = pd.DataFrame({"subtype": np.where(programme > 0, "basal", "luminal"), "age": age})
     settings = {"network_size": 5, "iterations": 64, "search_iterations": 512, "chains": 4}
     return dagprobit.discover(genes, outcome, annotations=subtype, **settings | options)
 
@@ -42,6 +46,17 @@ def with_set():
         return genes.assign(p2=genes["p0"] + 0.01 * genes["p2"])
 
     return _search(lambda genes, _: 1.2 * genes["p0"], twin, {"p2": "G0"})
+
+
+@cache
+def with_stand_in():
+    """The subtype raises the risk, and G9 follows it closely."""
+
+    def follower(genes, _):
+        return genes.assign(p9=genes["p9"] + 12 * (programme > 0))
+
+    programme = _draws()[1]
+    return _search(lambda *_: 2.5 * ((programme > 0) - 0.5), follower)
 
 
 def _responding(genes, outcome):

@@ -23,9 +23,13 @@ def located(path: Path) -> Path:
     return bundled
 
 
+def is_example(path: Path) -> bool:
+    return path == Path("example") and not path.is_file()
+
+
 def sheet_of(path: Path) -> Path | None:
     """The sample sheet that comes with the word `example`."""
-    return resources.EXAMPLE_SAMPLES if path == Path("example") and not path.is_file() else None
+    return resources.EXAMPLE_SAMPLES if is_example(path) else None
 
 
 def read_data(

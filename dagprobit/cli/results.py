@@ -50,6 +50,8 @@ def tell(posterior: Posterior, threshold: float = 0.5) -> None:
     """The verdict, then the answer."""
     posterior = labelled(posterior)
     diagnostics = posterior.diagnostics()
+    if notice := posterior.preparation.get("notice"):
+        console.say(notice, "bold")
     console.say(sentences.run_sentence(posterior))
     console.say(diagnostics.verdict, "bold green" if diagnostics.converged else "bold yellow")
     console.say(sentences.outcome_sentence(posterior))

@@ -1,15 +1,17 @@
 """What `fit` and `discover` do with their options."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dagprobit import discovery, fitting, resources
+from dagprobit import discovery, examples, fitting, resources
 from dagprobit.cli import console, inputs, results
 from dagprobit.cli.preparing import DataOptions
 from dagprobit.cli.progress import progress_bar
 from dagprobit.cli.rules import RuleOptions
 from dagprobit.data import Dataset, screen
+from dagprobit.data.decisions import is_routine
 from dagprobit.data.names import counted
 from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE, WHOLE
 from dagprobit.data.preparation.study import AUTO
@@ -30,9 +32,12 @@ def run(
     curves: Sequence[str] | None,
     is_search: bool,
 ) -> None:
-    data, outcome = _read(given)
+    is_matrix_example = is_search and inputs.is_example(given.file)
+    data, outcome = _read_matrix_example(given) if is_matrix_example else _read(given)
     study = data.prepare_study(outcome, **_of_genes(given, is_search), **_of_samples(given, data, outcome, is_search))
     genes = study["genes"]
+    if is_matrix_example and outcome == examples.PLANTED_OUTCOME:
+        genes.attrs["dagprobit"]["notice"] = examples.EXAMPLES["search"].notice
     results.check_choices(list(genes.columns), threshold, curves)
     check_folder(out)
     keywords = keywords | rules.keywords([*genes.columns, str(study["outcome"].name)], study["outcome_is"])
@@ -58,6 +63,15 @@ def _read(given: DataOptions) -> tuple[Dataset, str]:
     if names := [candidate.name for candidate in data.outcomes()]:
         raise InputError(f"Name the column to explain with --outcome. It could be: {listing(names)}.")
     raise InputError(f"{data.source} has no column that could be the outcome. Add --samples FILE and --outcome COLUMN.")
+
+
+def _read_matrix_example(given: DataOptions) -> tuple[Dataset, str]:
+    if given.samples or given.outcome not in (None, examples.PLANTED_OUTCOME):
+        console.say("Using the bundled example: all probes of 198 patients with breast cancer.")
+        sheet = given.samples or resources.EXAMPLE_SAMPLES
+        return _read(replace(given, file=resources.EXAMPLE_MATRIX, samples=sheet))
+    console.say("Using the bundled example with a planted outcome. For the real one, add --outcome metastasis.")
+    return examples.planted_matrix(), examples.PLANTED_OUTCOME
 
 
 def _of_genes(given: DataOptions, is_search: bool) -> dict[str, Any]:
@@ -105,11 +119,12 @@ def _of_samples(given: DataOptions, data: Dataset, outcome: str, is_search: bool
 
 
 def _describe(data: Dataset, study: Study, is_search: bool) -> None:
-    """The routine steps, and then what could change the answer, where it is read last."""
+    """The steps taken, and then what could change the answer, where it is read last."""
     genes = study.genes
     record = genes.attrs["dagprobit"]
     console.say(f"{data.source}: {counted(genes.shape[1], 'gene')} in {counted(len(genes), 'sample')}", "bold")
-    console.bullets(line for line in data.notes + record["steps"] if line not in record["warnings"])
+    notes = [note for note in data.notes if not is_routine(note)]  # `inspect` prints them all
+    console.bullets(line for line in notes + record["steps"] if line not in record["warnings"])
     for warning in [*record["warnings"], *study.notes, *screen(**study.arguments()).sentences()]:
         console.warn(warning)
     if not is_search and record["chosen_by"] == "variance" and record["genes_in_file"] > MOST_GENES_TAKEN_WHOLE:

@@ -32,6 +32,42 @@ def _common_symbol(found: "Discovery", genes: tuple[str, ...]) -> str:
     return symbols.pop() if len(symbols) == 1 else ""
 
 
+def _further_probes(found: "Discovery", table: pd.DataFrame) -> dict[str, str]:
+    """A remark on each marker that measures the gene of a driver or candidate, and so is more than a marker."""
+    labels, shown = labels_of(unlabelled(found).whole.genes), table[table["role"] != "none"]
+    symbols = pd.Series([labels.get(name, name) for name in with_names(found, list(shown.index))], shown.index, object)
+    named = {symbol: gene for gene, symbol in symbols[shown["role"].isin(["driver", "candidate"])][::-1].items()}
+    return {
+        str(gene): f"{gene} measures the same gene as {named[symbol]}, and adds nothing to it."
+        for gene, symbol in symbols[shown["role"] == "marker"].items()
+        if symbol in named
+    }
+
+
+def _open_sets(found: "Discovery") -> list[tuple[str, ...]]:
+    """Those with several genes, unless they stand in for an annotation."""
+    return [genes for genes in found.sets()["genes"] if len(genes) > 1 and found.stand_ins.keys().isdisjoint(genes)]
+
+
+def _lone_candidates(found: "Discovery", table: pd.DataFrame) -> pd.DataFrame:
+    accounted_for = [*found.stand_ins, *(gene for genes in found.sets()["genes"] if len(genes) > 1 for gene in genes)]
+    return table[(table["role"] == "candidate") & ~table.index.isin(accounted_for)]
+
+
+def _stand_ins(found: "Discovery", table: pd.DataFrame) -> list[str]:
+    """A sentence for each annotation. What a rule required is not questioned."""
+    by_annotation: dict[str, list[str]] = {}
+    for gene, annotation in found.stand_ins.items():
+        if table.at[gene, "role"] != "assumed":
+            by_annotation.setdefault(annotation, []).append(gene)
+    return [
+        f"{listing(genes, 4)} {'goes' if len(genes) == 1 else 'go'} with {annotation}, and "
+        f"{'loses its' if len(genes) == 1 else 'lose their'} effect beside it: "
+        f"adjust for {annotation} and search again."
+        for annotation, genes in by_annotation.items()
+    ]
+
+
 def summary(found: "Discovery") -> str:
     table, outcome = found.drivers(), found.outcome.name
     among = f"Among {len(table):,} genes"
@@ -48,9 +84,10 @@ def summary(found: "Discovery") -> str:
         leading = table[table["role"] == "possible consequence"]
         return (
             f"No gene is called a driver, because {outcome} seems to change expression. {listing(leading.index, 4)} "
-            f"{'goes' if len(leading) == 1 else 'go'} with it, but may follow from it."
+            f"{'goes' if len(leading) == 1 else 'go'} with it, but may follow from it. If {outcome} came first, say "
+            "so and run again, to see which genes respond to it."
         )
-    drivers, sets = table[table["role"] == "driver"], [genes for genes in found.sets()["genes"] if len(genes) > 1]
+    drivers, sets = table[table["role"] == "driver"], _open_sets(found)
     parts = []
     if len(drivers):
         verb = "one stands out as a driver" if len(drivers) == 1 else f"{len(drivers):,} stand out as drivers"
@@ -68,14 +105,14 @@ def summary(found: "Discovery") -> str:
         parts.append(
             f"There {'is' if len(sets) == MOST_SETS + 1 else 'are'} {counted(len(sets) - MOST_SETS, 'more such set')}."
         )
-    alone = table[(table["role"] == "candidate") & ~table.index.isin([gene for genes in sets for gene in genes])]
-    learned = table[table["role"] != "assumed"]
+    alone, learned = _lone_candidates(found, table), table[table["role"] != "assumed"]
+    parts += (stand_ins := _stand_ins(found, table))
     if len(alone):
         why = (
             "The search is not settled on" if alone["probability"].iloc[0] >= 0.95 else "Possible, but not sure enough:"
         )
         parts.append(f"{why} {_with_probabilities(alone)}.")
-    elif not (len(drivers) or sets) and len(learned) and learned["probability"].iloc[0] >= 0.01:
+    elif not (len(drivers) or sets or stand_ins) and len(learned) and learned["probability"].iloc[0] >= 0.01:
         parts.append(f"The likeliest is {_with_probabilities(learned.iloc[:1])}.")
     return " ".join(parts)
 
@@ -89,12 +126,13 @@ def doubts(found: "Discovery") -> list[str]:
             "dependent": f"{counted(len(signs.genes), 'gene')} still differ with it beside the likely parents and the "
             f"main programmes ({listing(names[signs.genes], 3)})",
             "shared": f"{listing(names[signs.genes], 3)} go together through it alone",
-            "telling": f"{listing(names[signs.genes], 3)} all but tells it without error, as a readout would",
+            "telling": f"it can be read almost without error from {listing(names[signs.genes], 3)}"
+            + " together" * (len(signs.genes) > 1),
         }
         return [f"{outcome} seems to change expression: {reasons[signs.sign]}. So no gene is called a driver."]
-    sets = [genes for genes in found.sets()["genes"] if len(genes) > 1]
-    parts = [f"The data cannot tell {listing(genes, 4)} apart." for genes in sets[:MOST_SETS]]
-    alone = table[(table["role"] == "candidate") & table["set"].isna()]
+    parts = [f"The data cannot tell {listing(genes, 4)} apart." for genes in _open_sets(found)[:MOST_SETS]]
+    parts += _stand_ins(found, table)
+    alone = _lone_candidates(found, table[table["set"].isna()])
     if len(alone):
         parts.append(
             f"{_with_probabilities(alone, 3)} {'is' if len(alone) == 1 else 'are'} not sure enough for a driver."
@@ -173,7 +211,7 @@ def markers(found: "Discovery") -> str:
         f"{counted(count, f'{other} gene'.strip())} {'goes' if count == 1 else 'go'} with {outcome} at a false "
         "discovery rate of 5%, with no good evidence of driving it. A marker may help to predict the outcome, but "
         "these data give no reason to expect that changing it would change anything."
-    )
+    ) + "".join(f" {remark}" for remark in [*_further_probes(found, table).values()][:MOST_SETS])
 
 
 def reach(found: "Discovery") -> str:
@@ -201,7 +239,10 @@ def reservation(found: "Discovery", row: pd.Series) -> str:
         return ""
     if found.consequences.found:
         return f"{found.outcome.name} seems to change expression, so the gene may be a consequence"
-    if rivals := _rivals(found, row):
+    rivals = _rivals(found, row)
+    if annotation := next(filter(None, map(found.stand_ins.get, [str(row.name), *rivals])), None):
+        return f"it goes with {annotation}, and loses its effect beside that, so adjust for {annotation}"
+    if rivals:
         return f"the data cannot tell it from {listing(rivals, 3)}"
     if row["probability"] >= DRIVER:
         return "the search is not settled on it"
@@ -216,7 +257,7 @@ def of_gene(found: "Discovery", row: pd.Series) -> str:
     match row["role"]:
         case "driver":
             return f"{gene} is a driver of {outcome} (probability {chance}): {acts}."
-        case "candidate" if _rivals(found, row) or row["probability"] >= DRIVER:
+        case "candidate" if _rivals(found, row) or gene in found.stand_ins or row["probability"] >= DRIVER:
             return f"{gene} is a candidate (probability {chance}), and no driver yet: {reservation(found, row)}."
         case "candidate":
             return f"{gene} is a candidate: at a probability of {chance}, it is not sure enough for a driver."
@@ -226,6 +267,8 @@ def of_gene(found: "Discovery", row: pd.Series) -> str:
             return f"That {gene} acts on {outcome} was assumed, not learned."
         case "responds":
             return f"{gene} responds to {outcome}: it is {way}, at a false discovery rate of 5%."
+        case "marker" if remark := _further_probes(found, found.drivers()).get(str(gene)):
+            return remark
         case "marker":
             return f"{gene} is a marker: it is {way}, but the probability that it drives {outcome} is {chance}."
     driving = f", and the probability that it drives it is {chance}" if found.search else ""

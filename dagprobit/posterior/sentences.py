@@ -94,6 +94,7 @@ def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
     else:
         answer = f"{len(parents):,} genes {verb} {rest}: {listing(named, 5)}."
     if held := [gene for gene in parents if posterior.reservation(gene)]:
+        answer = f"In this model, {answer[0].lower()}{answer[1:]}"
         answer += f" {held[0]} is not called a driver: {posterior.reservation(held[0])}."
     if len(direct) == 1:
         return answer

@@ -49,10 +49,12 @@ def present(posterior: Posterior, result: Findings) -> list[Block]:
         ]
     is_named = ~table["role"].isin(["marker", "none"])
     likely = _listed(table, is_named | (table["probability"] >= LEAST_PROBABILITY))
+    title = "The likeliest drivers" if is_named.any() else "The likeliest genes, of which none is a finding"
+    if found.consequences.found:
+        likely, title = table[is_named].head(MOST_LISTED), "The possible consequences"
     reach = [] if found.consequences.found else [sentences.reach(found)]
     if not is_named.any():  # then what could have been found is half of the answer
         answer, reach = Answer(" ".join([answer.text, *reach])), []
-    title = "The possible consequences" if found.consequences.found else "The likeliest drivers"
     return [
         answer,
         *_carried(found, table),

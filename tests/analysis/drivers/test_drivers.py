@@ -9,12 +9,14 @@ import dagprobit
 from dagprobit import export, plots
 from dagprobit.analysis import find, gene_roles
 from dagprobit.analysis.blocks import Table
+from dagprobit.analysis.records import fingerprint
 from dagprobit.cli import results
+from dagprobit.discovery.discovering import discover_around
 from dagprobit.plots import matrix
 from dagprobit.posterior import sentences
 from dagprobit.posterior.labels import labelled
 from tests.small_runs import known
-from tests.small_searches import came_first, with_consequences, with_driver, with_programme, with_set
+from tests.small_searches import came_first, with_consequences, with_driver, with_programme, with_set, with_stand_in
 
 
 def answered(found):
@@ -36,6 +38,48 @@ def test_probes_of_one_gene_share_a_set():
     assert "cannot tell them apart. Both measure G0." in answer.reading
     assert answer.tables["sets"]["set"].to_dict() == {"p0": 1, "p2": 1}
     assert "Cannot be told apart" in [trace.name for trace in plots.all_genes(with_set()).data]
+
+
+def test_a_gene_that_stands_in_for_an_annotation_is_told_with_the_remedy():
+    found, remedy = (
+        labelled(with_stand_in()),
+        "G9 goes with subtype, and loses its effect beside it: adjust for subtype",
+    )
+    assert remedy in answered(with_stand_in())[0].reading
+    assert remedy in " ".join(sentences.trust_summary(found))
+    for told in (found.summary(), found.gene_summary("G9"), sentences.effects_sentence(found)):
+        assert "adjust for subtype" in told
+        assert "not settled" not in told
+
+
+def test_another_probe_of_a_driver_is_not_dismissed_as_a_marker():
+    run = with_driver()
+    genes = run.whole.genes.copy()
+    genes.attrs = {"dagprobit": {"labels": {"p0": "G0", "p1": "G0"}}}
+    found = labelled(dagprobit.discover(genes, run.outcome, **run.discover_keywords()))
+    remark = "G0 (p1) measures the same gene as G0 (p0)"
+    assert remark in answered(found)[1]
+    assert remark in found.gene_summary("G0 (p1)")
+
+
+def test_consequences_alone_are_listed_as_such():
+    answer, _, tables = answered(with_consequences())
+    assert set(tables["The possible consequences"]["Role"]) == {"possible consequence"}
+    assert "If relapse came first, say so" in answer.reading
+
+
+def test_a_stored_answer_is_of_one_matrix_prior_and_set_of_rules():
+    run = with_driver()
+    network, matrix = list(run.genes), run.whole.genes
+    far = matrix.columns.difference(network)[-1]
+
+    def printed(genes=matrix, **changes):
+        return fingerprint(discover_around(network, genes, run.outcome, iterations=2, chains=1, **changes))
+
+    changes = [{"genes": matrix.assign(**{far: -matrix[far]})}, {"expected_drivers": 3}]
+    changes += [{rule: [(far, "relapse")]} for rule in ("forbidden", "required")]
+    assert len({printed(), *(printed(**change) for change in changes)}) == 5
+    assert printed(seed=3) == printed()
 
 
 def test_when_no_gene_stands_out_the_programme_and_the_reach_are_told():
