@@ -14,6 +14,7 @@ from numbers import Integral
 from typing import Any
 
 from dagprobit import __version__
+from dagprobit.cores import available_cores
 from dagprobit.errors import InputError, listing
 
 CONNECT_SECONDS = 5
@@ -37,8 +38,6 @@ def open_executor(scheduler: str | None = None, workers: int | None = None) -> I
 
 @contextmanager
 def _local_processes(workers: int | None) -> Iterator[Executor]:
-    from dagprobit.sampling.driver import available_cores
-
     context = multiprocessing.get_context("spawn")  # a fork would copy locks that other threads hold
     lifeline, our_end = context.Pipe(duplex=False)
     pool = _Pool(int(workers or available_cores()), context, _serve_while_open, (lifeline,))

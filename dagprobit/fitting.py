@@ -10,11 +10,12 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from dagprobit import precompiling
+from dagprobit.cores import available_cores
 from dagprobit.errors import InputError, named
 from dagprobit.model.rules import Edge
 from dagprobit.model.study import STUDY_KEYWORDS, Study, check_sampler, checked_study
 from dagprobit.posterior import Posterior
-from dagprobit.sampling.driver import Driver, Progress, Result, available_cores
+from dagprobit.sampling.driver import Driver, Progress, Result
 from dagprobit.sampling.run import Run
 from dagprobit.sampling.settings import SETTINGS, Settings, checked_settings
 from dagprobit.sampling.warm_up import is_first_run

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.analysis.records import Record
+from dagprobit.cores import available_cores
 from dagprobit.discovery.discovering import discover_around
 from dagprobit.discovery.result import Discovery
 from dagprobit.errors import InputError
@@ -19,7 +20,6 @@ from dagprobit.fitting import fit, resume
 from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 from dagprobit.sampling.convergence import LOOSEST_PRECISION, MIN_CHAINS, MIN_SWEEPS
-from dagprobit.sampling.driver import available_cores
 
 Result = TypeVar("Result")
 Task = TypeVar("Task")

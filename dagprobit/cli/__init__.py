@@ -5,6 +5,7 @@ declarations. A command imports pandas, numba and the rest inside its body, so t
 through `console`; and it raises `InputError` for a mistake.
 """
 
+import gc
 import io
 import sys
 from typing import Annotated, Any
@@ -70,4 +71,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows cannot encode an arrow, or every gene's name
             stream.reconfigure(errors="replace")
-    app(prog_name="dagprobit")
+    command, *rest = sys.argv[1:] or ["--help"]
+    if command in ("app", "inspect", "study") or command.startswith("-") or {"-h", "--help"} & {*rest}:
+        app(prog_name="dagprobit")
+        return
+    from dagprobit.export.drawing import drawing_processes
+
+    gc.set_threshold(20_000)  # the usual 700 spends a second on passes over modules and figures
+    with drawing_processes():  # they get ready for the report while this process imports and samples
+        app(prog_name="dagprobit")

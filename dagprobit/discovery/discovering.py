@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dagprobit import precompiling
+from dagprobit.cores import available_cores
 from dagprobit.discovery.association import association
 from dagprobit.discovery.choice import network_genes
 from dagprobit.discovery.design import Adjustment
@@ -20,7 +21,7 @@ from dagprobit.fitting import drive, one_blas_thread, sample
 from dagprobit.model.rules import Edge
 from dagprobit.model.study import Study, checked_study
 from dagprobit.posterior import Posterior
-from dagprobit.sampling.driver import Progress, available_cores
+from dagprobit.sampling.driver import Progress
 from dagprobit.sampling.history import segment_length
 from dagprobit.sampling.warm_up import is_first_run
 

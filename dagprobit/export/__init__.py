@@ -17,44 +17,6 @@ title and a list of blocks: plain text, `Answer`, `Bullets`, a DataFrame or a fi
 `analyses(posterior, sensitivity=result, ...)` and `extras_of(answers)` give the extras of `dagprobit.analysis`.
 """
 
-from dagprobit.analysis.blocks import Answer, Bullets
-from dagprobit.export.answers import analyses, extras_of
-from dagprobit.export.catalogue import RUN_FILE, RUN_SUFFIX, Export, Extras, exports, figures, file_stem, saved_run
-from dagprobit.export.drawing import image
-from dagprobit.export.folder import bundle, check_folder, write_all
-from dagprobit.export.graphs import dagitty, dot, graphml
-from dagprobit.export.page import Section
-from dagprobit.export.paragraph import methods
-from dagprobit.export.repeating import script
-from dagprobit.export.reporting import report, sections
-from dagprobit.export.spreadsheets import csv_file, tables, workbook
+import lazy_loader
 
-__all__ = [
-    "RUN_FILE",
-    "RUN_SUFFIX",
-    "Answer",
-    "Bullets",
-    "Export",
-    "Extras",
-    "Section",
-    "analyses",
-    "bundle",
-    "check_folder",
-    "csv_file",
-    "dagitty",
-    "dot",
-    "exports",
-    "extras_of",
-    "figures",
-    "file_stem",
-    "graphml",
-    "image",
-    "methods",
-    "report",
-    "saved_run",
-    "script",
-    "sections",
-    "tables",
-    "workbook",
-    "write_all",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # the names are in __init__.pyi

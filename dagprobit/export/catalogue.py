@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 
 from dagprobit import plots
 from dagprobit.export import graphs, spreadsheets
-from dagprobit.export.drawing import image
+from dagprobit.export.drawing import FORMS, draw_ahead, image
 from dagprobit.export.page import Section
 from dagprobit.export.repeating import RUN_FILE, script
 from dagprobit.export.reporting import report, sections
@@ -42,6 +42,7 @@ class Export:
     group: str  # "run", "report", "table", "graph" or "figure"
     label: str  # plain text
     make: Callable[[], bytes]
+    begin: Callable[[], None] = lambda: None  # for a caller that will soon make many files
 
     @property
     def name(self) -> str:
@@ -127,15 +128,19 @@ def exports(
     found.append(Export("report.html", "report", "The report, with a methods paragraph", whole_report))
     for name, maker in (figures(posterior, threshold, curves) | dict(more.figures)).items():
         once = cache(maker)
-        for form in ("svg", "png"):
-            found.append(
-                Export(f"figures/{file_stem(name)}.{form}", "figure", _label(name), partial(_draw, once, form))
-            )
+        begin = cache(partial(_begin, once))
+        for form in FORMS:
+            make = partial(_draw, once, form)
+            found.append(Export(f"figures/{file_stem(name)}.{form}", "figure", _label(name), make, begin))
     return found
 
 
 def _label(name: str) -> str:
     return name[:1].upper() + name[1:].replace("_", " ")
+
+
+def _begin(maker: FigureMaker) -> None:
+    draw_ahead(maker())
 
 
 def _draw(maker: FigureMaker, form: str) -> bytes:

@@ -57,6 +57,8 @@ def bundle(
 
 def _contents(files: Sequence[Export]) -> Iterator[tuple[str, bytes]]:
     """Each file's path and bytes. PNGs come last, on two threads: one is compressed while the next is drawn."""
+    for file in files:
+        file.begin()
     pictures = [file for file in files if file.mime == "image/png"]
     yield from ((file.path, file.make()) for file in files if file not in pictures)
     with ThreadPoolExecutor(2) as threads:

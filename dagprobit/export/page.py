@@ -11,7 +11,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dagprobit.analysis import blocks
-from dagprobit.export.drawing import image
+from dagprobit.analysis.blocks import Answer as Answer
+from dagprobit.analysis.blocks import Bullets as Bullets
+from dagprobit.export.drawing import draw_ahead, image
 from dagprobit.plots import describe
 
 Block: TypeAlias = blocks.Block | pd.DataFrame | go.Figure
@@ -27,6 +29,7 @@ class Section:
 
 
 def page(title: str, subtitle: str, sections: Sequence[Section], warning: str = "") -> bytes:
+    sections = [Section(section.title, [_begun(block) for block in section.blocks]) for section in sections]
     links = "".join(f'<a href="#part-{i}">{escape(section.title)}</a>' for i, section in enumerate(sections))
     parts = [
         "<!doctype html>",
@@ -42,6 +45,13 @@ def page(title: str, subtitle: str, sections: Sequence[Section], warning: str = 
     for i, section in enumerate(sections):
         parts += [f'<section id="part-{i}"><h2>{escape(section.title)}</h2>', *map(_html, section.blocks), "</section>"]
     return "\n".join([*parts, "</body></html>\n"]).encode()
+
+
+def _begun(block: Block) -> Block:
+    block = block.make() if isinstance(block, blocks.Figure) else block
+    if isinstance(block, go.Figure):
+        draw_ahead(block, ["svg"])
+    return block
 
 
 def _html(block: Block) -> str:
@@ -65,8 +75,6 @@ def _html(block: Block) -> str:
         case blocks.Table():
             title = f"<h3>{escape(block.caption)}</h3>" if block.caption else ""
             return title + _table(block.texts.head(block.most).reset_index(drop=True))
-        case blocks.Figure():
-            return _html(block.make())
         case pd.DataFrame():
             return _table(block)
         case go.Figure():

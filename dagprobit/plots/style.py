@@ -9,22 +9,21 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 
 from dagprobit.errors import InputError
+from dagprobit.plots.palette import CLEAR as CLEAR
+from dagprobit.plots.palette import GRID as GRID
+from dagprobit.plots.palette import INK as INK
+from dagprobit.plots.palette import LOWERS as LOWERS
+from dagprobit.plots.palette import NEUTRAL as NEUTRAL
+from dagprobit.plots.palette import OUTCOME as OUTCOME
+from dagprobit.plots.palette import PROBABILITY as PROBABILITY
+from dagprobit.plots.palette import RAISES as RAISES
+from dagprobit.plots.palette import SERIES as SERIES
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import convergence_warning, event_label
 
-# After Okabe and Ito's palette for colour-blind readers, in mid tones that show on white and on black.
-RAISES = "#D55E00"
-LOWERS = "#2483C5"
-NEUTRAL = "#858B95"
-PROBABILITY = "#009577"
-OUTCOME = "#E69F00"
-SERIES = (LOWERS, OUTCOME, PROBABILITY, "#CC79A7", RAISES, "#56B4E9", "#8C6BD1", NEUTRAL)
-GRID = "rgba(133,139,149,0.2)"
 GUIDE = {"color": NEUTRAL, "width": 1.5, "dash": "dash"}  # a line to compare with
 TICK = {"symbol": "line-ns", "size": 13, "color": OUTCOME, "line": {"color": OUTCOME, "width": 2}}  # beside a dot
 ZERO_LINE = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 1}
-INK = "#20242B"
-CLEAR = "rgba(0,0,0,0)"
 THEMES = {"light": (INK, "#FFFFFF"), "dark": ("#ECEEF1", "#0E1117")}
 
 FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"

@@ -4,7 +4,6 @@ All work happens in the background, so the calling thread is always free to repo
 """
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from dagprobit.cores import available_cores
 from dagprobit.sampling.convergence import MIN_SWEEPS, target_error
 from dagprobit.sampling.run import Run
 
@@ -38,10 +38,6 @@ class Progress(Generic[Result]):
     fraction: float  # of the work, from 0 to 1; an estimate
     trace: np.ndarray  # the log posterior after warm-up, chains × up to 200 points
     snapshot: Callable[[], Result] | None  # the result so far, once there is one. Call it inside the callback
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Driver(Generic[Result]):

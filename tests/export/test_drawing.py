@@ -7,6 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 from dagprobit import InputError, export, plots
+from dagprobit.export import drawing
 from dagprobit.plots import style
 from tests.small_runs import AWKWARD, awkward
 
@@ -78,3 +79,13 @@ def test_what_cannot_be_drawn_is_refused_by_name():
         export.image(go.Figure(go.Pie(values=[1])))
     with pytest.raises(InputError, match="svg or png"):
         export.image(bare(), "gif")
+
+
+def test_other_processes_draw_the_same_images(monkeypatch):
+    figure = go.Figure(go.Scatter(x=[1, 2], y=[3, 5], name="drawn elsewhere"))
+    monkeypatch.setattr(drawing, "available_cores", lambda: 2)
+    with drawing.drawing_processes(), monkeypatch.context() as patch:
+        patch.setattr(drawing, "_image", None)  # so that this process cannot draw
+        drawing.draw_ahead(figure)
+        images = [drawing.image(figure, form) for form in drawing.FORMS]
+    assert images == [drawing.image(figure, form) for form in drawing.FORMS]

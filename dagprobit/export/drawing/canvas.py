@@ -9,7 +9,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import plotly.graph_objects as go
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -23,7 +22,7 @@ from PIL import Image
 from dagprobit.errors import InputError
 from dagprobit.export.drawing.traces import PAINTERS, Panel
 from dagprobit.export.drawing.units import POINTS, Spec, colour, number, plain, stroke, weight
-from dagprobit.plots import style
+from dagprobit.plots import palette
 
 WIDTH, HEIGHT, PADDING = 900, 450, 12  # pixels
 DPI, PNG_DPI = 96, 300
@@ -42,8 +41,8 @@ def _settings() -> dict[Any, Any]:
         "font.sans-serif": FONTS,
         "font.size": 13 * POINTS,
         "text.parse_math": False,
-        **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), style.INK),
-        **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), style.NEUTRAL),
+        **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), palette.INK),
+        **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), palette.NEUTRAL),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.axisbelow": True,
@@ -86,9 +85,7 @@ def as_png(pixels: Image.Image) -> bytes:
     return buffer.getvalue()
 
 
-def lay_out(plotly_figure: go.Figure) -> Figure:
-    layout = plotly_figure.layout.to_plotly_json()
-    traces = [trace.to_plotly_json() for trace in plotly_figure.data if trace.visible in (None, True)]
+def lay_out(layout: Spec, traces: list[Spec]) -> Figure:
     with _styled():
         figure = Figure((layout.get("width", WIDTH) / DPI, layout.get("height", HEIGHT) / DPI), DPI, facecolor="white")
         FigureCanvasAgg(figure)
@@ -128,7 +125,7 @@ def _draw_traces(figure: Figure, traces: list[Spec], layout: Spec) -> tuple[Pane
     for i, (trace, home) in enumerate(zip(traces, homes, strict=True)):
         if trace["type"] not in PAINTERS:
             raise InputError(f"A {trace['type']} trace cannot be exported. Use one of: {', '.join(PAINTERS)}.")
-        key = PAINTERS[trace["type"]](panels[home], trace, style.SERIES[i % len(style.SERIES)])
+        key = PAINTERS[trace["type"]](panels[home], trace, palette.SERIES[i % len(palette.SERIES)])
         if key != () and trace.get("name") and trace.get("showlegend", True):
             legend.append((key, plain(trace["name"])))
     return panels, legend
@@ -157,9 +154,9 @@ def _axis(panel: Panel, letter: str, spec: Spec, has_labels: bool) -> None:
     axis.set_visible(spec.get("visible", True))
     spine.set_visible(has_labels and spec.get("visible", True) and spec.get("showline", True))
     if spec.get("showgrid", True):
-        axis.grid(color=colour(style.GRID), linewidth=POINTS)
+        axis.grid(color=colour(palette.GRID), linewidth=POINTS)
     if spec.get("zeroline"):
-        (axes.axvline if letter == "x" else axes.axhline)(0, color=style.NEUTRAL, linewidth=POINTS, zorder=1)
+        (axes.axvline if letter == "x" else axes.axhline)(0, color=palette.NEUTRAL, linewidth=POINTS, zorder=1)
     axes.tick_params(
         letter,  # type: ignore[arg-type]
         length=3 if has_labels and spec.get("ticks") != "" else 0,
@@ -203,12 +200,12 @@ def _shape(shape: Spec, panels: Panels, paper: Axes) -> None:
     panel, system = _place(shape, panels, paper)
     x, y = (panel.numbers([shape[f"{letter}0"], shape[f"{letter}1"]], letter) for letter in "xy")
     opacity = shape.get("opacity", 1)
-    look = stroke(shape.get("line", {}), style.INK, opacity=opacity)
+    look = stroke(shape.get("line", {}), palette.INK, opacity=opacity)
     common: Spec = {"transform": system, "zorder": 1 if shape.get("layer") == "below" else 3}
     if shape["type"] == "line":
         panel.axes.add_line(Line2D(x, y, **look, **common))
     else:
-        look |= {"edgecolor": look.pop("color"), "facecolor": colour(shape.get("fillcolor", style.CLEAR), opacity)}
+        look |= {"edgecolor": look.pop("color"), "facecolor": colour(shape.get("fillcolor", palette.CLEAR), opacity)}
         panel.axes.add_patch(Rectangle((x[0], y[0]), x[1] - x[0], y[1] - y[0], clip_on=False, **look, **common))
     panel.axes.autoscale_view()
 
@@ -224,7 +221,7 @@ def _annotation(note: Spec, panels: Panels, paper: Axes) -> None:
         ha={"left": "left", "right": "right"}.get(note.get("xanchor", ""), "center"),
         va={"top": "top", "bottom": "bottom"}.get(note.get("yanchor", ""), "center"),
         rotation=-note.get("textangle", 0),
-        color=colour(font.get("color", style.INK)),
+        color=colour(font.get("color", palette.INK)),
         size=font.get("size", 13) * POINTS,
         weight=weight(note.get("text")),
     )
@@ -237,7 +234,7 @@ def _heading(figure: Figure, title: Spec) -> float:
     lines += [(line, 12) for line in title.get("subtitle", {}).get("text", "").split("<br>") if line]
     top = height - PADDING
     for line, size in lines:
-        shade = style.RAISES if style.RAISES in line and "<span" in line else style.INK
+        shade = palette.RAISES if palette.RAISES in line and "<span" in line else palette.INK
         look: Spec = {"size": size * POINTS, "weight": weight(line), "color": shade}
         figure.text(PADDING / width, top / height, plain(line), va="top", **look)
         top -= 1.45 * size

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from dagprobit.export.drawing.units import POINTS, Spec, colour, number, plain, stroke
-from dagprobit.plots import style
+from dagprobit.plots import palette
 
 SYMBOLS = {
     "circle": "o",
@@ -70,7 +70,7 @@ def scatter(panel: Panel, trace: Spec, own: str) -> Any:
         steps = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}.get(line.get("shape"), "default")
         keys += axes.plot(x, y, **stroke(line, own, opacity=opacity), drawstyle=steps, solid_capstyle="butt", zorder=2)
     _error_bars(axes, trace, x, y, own)
-    if "markers" in mode and len(x) and (marker.get("line") or not np.array_equal(marker.get("color"), style.CLEAR)):
+    if "markers" in mode and len(x) and (marker.get("line") or not np.array_equal(marker.get("color"), palette.CLEAR)):
         keys.append(_markers(axes, x, y, marker, own, opacity))
     if "text" in mode:
         font, places = trace.get("textfont", {}), _each(trace.get("textposition", "middle center"), len(x))
@@ -122,7 +122,7 @@ def _text(axes: Axes, point: Any, text: Any, place: str, font: Spec) -> None:
         textcoords="offset points",
         ha=("center", "left", "right")[right],
         va=("center_baseline", "bottom", "top")[up],
-        color=colour(font["color"] if isinstance(font.get("color"), str) else style.INK),
+        color=colour(font["color"] if isinstance(font.get("color"), str) else palette.INK),
         size=font.get("size", 12) * POINTS,
     )
 
@@ -154,7 +154,7 @@ def bar(panel: Panel, trace: Spec, own: str) -> Any:
     shades = [colour(shade, opacity) for shade in _each(marker.get("color", own), len(places))]
     bars = (panel.axes.barh if flat else panel.axes.bar)(places, lengths, width, base, color=shades or None, zorder=2)
     x, y = (base + lengths, places) if flat else (places, base + lengths)
-    _error_bars(panel.axes, trace, x, y, style.INK)
+    _error_bars(panel.axes, trace, x, y, palette.INK)
     if "text" in trace and trace.get("textposition") != "none":
         texts = [plain(text) for text in _each(trace["text"], len(places))]
         panel.axes.bar_label(bars, texts, padding=3, size=12 * POINTS)
@@ -212,7 +212,7 @@ def heatmap(panel: Panel, trace: Spec, own: str) -> Any:
             centre = x[column : column + 2].mean(), y[row : row + 2].mean()
             text = value if isinstance(value, str) else number(value, template[2])
             is_dark = np.dot(shades(mesh.norm(z[row, column]))[:3], (0.3, 0.59, 0.11)) < 0.5
-            font = {"color": "white" if is_dark else style.INK} | trace.get("textfont", {})
+            font = {"color": "white" if is_dark else palette.INK} | trace.get("textfont", {})
             _text(panel.axes, centre, text, "middle center", font)
     if trace.get("showscale", True):
         key = panel.axes.figure.colorbar(mesh, cax=panel.axes.inset_axes((1.025, 0.2, 0.016, 0.6)))
