@@ -15,13 +15,17 @@ TABLE = Path(__file__).with_name("hgnc.xz")
 
 _ENSEMBL = r"ENS[A-Z]*G\d{11}(?:\.\d+)?(?:_PAR_Y)?"
 _HUMAN_ENSEMBL = re.compile(r"ENSG0*(\d+)(?:\.\d+)?(?:_PAR_Y)?", re.IGNORECASE)
+_TAQMAN = r"(?:Hs|Mm|Rn)\d{8}_[a-z][1H]"
 _ENTREZ = re.compile(r"X?([1-9]\d{0,8})", re.ASCII)  # R puts an X before a number
 _PAIRS = [
     re.compile(rf"(?P<symbol>[^|\s]+)(?:\|| \()(?P<id>\d+|{_ENSEMBL})\)?"),
     re.compile(rf"(?P<id>{_ENSEMBL}|\d+(?=\|))(?:[|_:]| \(?)(?!PAR_Y)(?P<symbol>[^|\s()]+)\)?"),
     re.compile(rf"(?P<symbol>\S+)[_:](?P<id>{_ENSEMBL})"),
     re.compile(r"(?P<symbol>\S+)\.\.(?P<id>\d+)\."),  # what R makes of TP53 (7157)
+    re.compile(rf"(?P<symbol>\S+)[-._](?P<id>{_TAQMAN})"),
+    re.compile(rf"(?P<id>{_TAQMAN})[-._](?P<symbol>\S+)"),
 ]
+_DOTTED = re.compile(r"(?P<symbol>\S+)\.(?P<id>\d+)")  # what R makes of TP53|7157, but also of a copy
 
 
 class Meaning(NamedTuple):
@@ -85,8 +89,11 @@ def symbol_and_id(name: str) -> tuple[str, str] | None:
     """The parts of a name such as `TP53|7157`, `TP53 (7157)` or `ENSG00000141510_TP53`."""
     found = None if name.isalnum() else next(filter(None, (form.fullmatch(name) for form in _PAIRS)), None)
     if found is None:
-        return None
+        dotted = None if name[:3] == "ENS" else _DOTTED.fullmatch(name)
+        return (dotted["symbol"], dotted["id"]) if dotted and symbol_of_id(dotted["id"]) == dotted["symbol"] else None
     symbol, id_ = found["symbol"], found["id"]
+    if symbol in ("gene", "at"):  # what GFF files and custom array annotations add to an id
+        return "?", id_
     # TP53 (2) is the second row of that name, and not the gene with Entrez id 2.
     is_copy = len(id_) < 3 and "|" not in name and symbol_of_id(id_) != symbol
     return None if is_copy else (symbol, id_)

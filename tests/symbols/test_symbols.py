@@ -38,6 +38,14 @@ def test_every_spelling_finds_every_other(name):
     assert match.meaning == {typed: [name] for typed in SPELLINGS}
 
 
+@pytest.mark.parametrize(
+    "name", ["gene:ENSG00000141510", "ENSG00000141510_at", "TP53.7157", "TP53-Hs01034249_m1", "Hs01034249_m1.TP53"]
+)
+def test_an_id_in_a_longer_name(name):
+    assert labels_for([name, "IL6.1", "AL139246.5"]) == {name: "TP53"}
+    assert match_genes(["p53"], [name]).found == [name]
+
+
 def test_a_pasted_pair_stays_whole():
     assert split_gene_list("TP53|7157, IL6 (3569)\nMYC|ESR1 7157|3569") == [
         "TP53|7157",

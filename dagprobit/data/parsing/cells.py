@@ -40,13 +40,13 @@ MISSING_NUMBER = (
 
 # Ways to write that nobody knows. NR is not among them, since it also stands for non-responder.
 _UNKNOWN = re.compile(
-    r"(-?\d+ ?[:=] ?)?(unk(n|nown|own|now)?|unkn?won|missing( data)?|no (data|information|info|record|follow ?up)"
-    r"|pending|tbd|\?+"
+    r"(-?\d+ ?[:=] ?)?(unk(n|nown|own|now)?|unkn?won|missing( data)?|no (\w+ )?(data|information|info|record)"
+    r"|no follow ?up|pending|tbd|\?+"
     r"|indeterminate|undetermined|equivocal|inconclusive|uncertain|un(specified|available|reported|clear|classified)"
     r"|(in|un|non ?)(evaluable|assessable)|lost to follow ?up|(do not|don'?t) know|cannot be (assessed|determined)"
     r"|not ?(known|reported|available|applicable|evaluable|evaluated|assessable|assessed|determined|done|performed"
     r"|tested|specified|stated|recorded|collected|provided|measured|documented)|unbekannt|inconnue?|desconocid[oa]"
-    r"|未知|不详|不明)( \(.*\))?|unknown .*|.* unknown"
+    r"|未知|不详|不明)( \(.*\))?|unknown[ /].*|.*[ /]unknown"
 )
 _UNKNOWN_IN_SHORT = re.compile(r"n[./ ]?[aedk]\.?|unk?|[cp]?[tnmgr]x|stage x|[.–—]")
 
@@ -66,6 +66,7 @@ def is_number(cell: str) -> bool:
 def says_unknown(cell: str, abbreviated: bool = True) -> bool:
     """Whether a word stands for no answer. Its abbreviations can mean more: NE is also neuroendocrine."""
     words = re.sub(r"[\s_]+|(?<=\w)-(?=\w)", " ", cell.casefold()).strip("[] ")
+    words = re.sub(r"^\w{1,3} \((.*)\)$", r"\1", words)  # as in NE (not evaluable)
     return bool(words in MISSING or _UNKNOWN.fullmatch(words) or (abbreviated and _UNKNOWN_IN_SHORT.fullmatch(words)))
 
 

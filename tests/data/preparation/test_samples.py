@@ -18,7 +18,22 @@ def with_outcome(genes, *levels):
 
 
 @pytest.mark.parametrize(
-    "unknown", ["Unknown", "NE", "not evaluable", "Not_Reported", "?", "N.D.", "MX", "-", "9: unknown", "Indeterminate"]
+    "unknown",
+    [
+        "Unknown",
+        "NE",
+        "not evaluable",
+        "Not_Reported",
+        "?",
+        "N.D.",
+        "MX",
+        "-",
+        "9: unknown",
+        "NE (not evaluable)",
+        "other/unknown",
+        "No response data",
+        "Indeterminate",
+    ],
 )
 def test_an_unknown_outcome_is_neither_event_nor_control(genes, unknown):
     data = with_outcome(genes, "yes", "no", unknown)
