@@ -52,7 +52,9 @@ def _class_place(head: list[Row]) -> tuple[int, int] | None:
         # Positive and Negative alone may be a receptor status.
         if any(_GENE_CLASS.fullmatch(cells[i]) for i in probes) or ranked(cells, "codeclass"):
             is_long = any(ranked(row[:20], "counts?") for _, row in head[: probes[0]])
-            return None if is_long else (probes[0], j)
+            headings = [i for i in range(probes[0]) if ranked([cells[i]], _CLASS_HEADER)]
+            is_odd = headings and all(cells[headings[-1] : probes[0]])  # the first probes are of an unknown class
+            return None if is_long else (headings[-1] + 1 if is_odd else probes[0], j)
     return None
 
 

@@ -138,6 +138,16 @@ def _wells(rows: Rows, start: _Start) -> Iterator[Row]:
     below = (row for row in rows if row[0] > start.line)
     first = list(islice(below, 5))
     numbered = any(well < len(cells) and _WELL_CELL.fullmatch(cells[well].strip()) for _, cells in first)
+    needed = [
+        start.header.index(found[0])
+        for names in (SAMPLE_NAMES, GENE_NAMES, _CYCLES)
+        if (found := ranked(start.header, *names))
+    ]
+
+    def is_filled_in(cells: list[str]) -> bool:
+        values = [cells[j].strip() if j < len(cells) else "" for j in needed]
+        return len(values) == 3 and all(values) and is_number(values[2]) and not is_number(values[1])
+
     inside = True
     for line, cells in chain(first, below):
         if well < len(cells) and _WELL_CELL.fullmatch(cells[well].strip()):
@@ -147,7 +157,7 @@ def _wells(rows: Rows, start: _Start) -> Iterator[Row]:
             inside = True
         elif cells[0].startswith("[") or (extent(cells) > 2 and ranked(cells, _WELL, *GENE_NAMES)):
             inside = False
-        elif inside and not numbered and extent(cells) > 2:
+        elif inside and extent(cells) > 2 and (not numbered or is_filled_in(cells)):
             yield line, cells
 
 

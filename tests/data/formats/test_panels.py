@@ -174,6 +174,12 @@ def test_nanostring(named, counts, layout):
     assert data.samples["relapse"].sum() == 4
 
 
+def test_a_first_probe_of_an_unknown_class_is_a_gene(named, counts):
+    rows = (["Endogenous" if j else "Custom", gene, *counts[gene]] for j, gene in enumerate(counts))
+    data = read(named("counts.txt", [["Code Class", "Name", *counts.index], *rows]))
+    pd.testing.assert_frame_equal(data.expression, counts)
+
+
 def test_an_rcc_file_that_is_cut_short_is_refused(named, counts):
     with pytest.raises(InputError, match="cut short"):
         read(named("a.RCC", rcc(counts)[:-5], ","))

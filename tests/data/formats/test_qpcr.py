@@ -166,6 +166,11 @@ def test_other_names_of_the_cycle(named, cycles, heading):
     assert data.scale == "ct"
 
 
+def test_a_row_without_its_well_still_counts(named, cycles):
+    plate = [("" if i == 20 else well, *rest) for i, (well, *rest) in enumerate(wells(cycles))]
+    pd.testing.assert_frame_equal(read(named("run.csv", *cfx(plate))).expression, cycles)
+
+
 def test_a_rotor_gene_run_is_one_gene(named, cycles):
     rows = ([i + 1, 255, s, "Unknown", ct, ""] for i, (_, s, _, ct) in enumerate(wells(cycles[["IL8"]])))
     data = read(named("IL8.csv", [["No.", "Colour", "Name", "Type", "Ct", "Rep. Ct"], *rows], ","))
