@@ -1,11 +1,9 @@
-"""How often `compare_groups` finds a changed link and names an unchanged one, and what it costs.
+"""How often `compare_groups` finds a changed link and names an unchanged one.
 
-python benchmarks/groups.py truth | shuffled | cost
+python benchmarks/groups.py truth | shuffled
 """
 
 import argparse
-import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -70,23 +68,8 @@ def shuffled(replicates: int) -> None:
     print(f"False links in {replicates} shuffles", pd.DataFrame(counts).sum().to_string(), sep="\n")
 
 
-def cost(replicates: int) -> None:
-    def seconds(function: Callable[..., Any], *data: Any) -> float:
-        function(*data, iterations=1)  # loads the compiled code
-        began = time.process_time()
-        function(*data)
-        return time.process_time() - began
-
-    rng, example = np.random.default_rng(0), dagprobit.read(EXAMPLE).prepare(EXAMPLE_OUTCOME)
-    cases = [simulate(random_truth(genes, rng, sizes=(0.4, 1.0)), 400, rng) for genes in (10, 20, 60)]
-    for genes, outcome in [*cases, example]:
-        plain = seconds(dagprobit.fit, genes, outcome)
-        ratios = [seconds(dagprobit.compare_groups, genes, outcome, np.arange(len(genes)) % k) / plain for k in (2, 4)]
-        print(f"{genes.shape}: a fit takes {plain:.1f} CPU s; 2 groups {ratios[0]:.1f} times that, 4 {ratios[1]:.1f}")
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (truth, shuffled, cost)}
+    parts = {part.__name__: part for part in (truth, shuffled)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--replicates", type=int, default=40)

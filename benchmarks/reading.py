@@ -1,4 +1,4 @@
-"""Time and peak memory of reading a large matrix, at three sizes and in several layouts.
+"""CPU time and peak memory of reading a large matrix, at three sizes and in several layouts.
 
     python benchmarks/reading.py [--genes 60000] [--samples 1000]
 
@@ -64,11 +64,11 @@ LAYOUTS = {"long table": write_long, "per sample": write_per_sample, "Parquet": 
 def measure(path: Path, samples: int) -> None:
     sheet = "sample,status\n" + "".join(f"S{j},{j % 2}\n" for j in range(samples))
     read, upload = dagprobit.read, path.read_bytes()
-    start = time.perf_counter()
+    start = time.process_time()
     data = read(upload, samples=sheet.encode())
-    loaded = time.perf_counter()
+    loaded = time.process_time()
     data.prepare("status", top=30)
-    prepared = time.perf_counter()
+    prepared = time.process_time()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(f"{len(upload) / 1e6:7.0f} {loaded - start:7.1f} {prepared - loaded:10.1f} {peak / 1e9:8.2f}")
 

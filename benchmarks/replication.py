@@ -1,9 +1,8 @@
-"""How often `replicate` gives each verdict where the truth is known, and what it costs beside a fit.
+"""How often `replicate` gives each verdict where the truth is known.
 
 python benchmarks/replication.py
 """
 
-import time
 from collections import Counter, defaultdict
 
 import numpy as np
@@ -26,16 +25,11 @@ def cohort(effects: list[float], samples: int, rng: np.random.Generator) -> tupl
 def main() -> None:
     rng = np.random.default_rng(0)
     counts: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
-    fits, tests = [], []
     for _ in range(RUNS):
-        start = time.process_time()
         run = dagprobit.fit(*cohort([0.5] * 4, 400, rng))
-        fits.append(time.process_time() - start)
         for samples in (100, 400) * COHORTS_PER_RUN:
             genes, outcome = cohort(list(IN_THE_SECOND.values()), samples, rng)
-            start = time.process_time()
             verdicts = dagprobit.replicate(run, 2**genes, outcome).findings()["verdict"]
-            tests.append(time.process_time() - start)
             for gene in verdicts.index.intersection(list(IN_THE_SECOND)):
                 counts[gene, samples][verdicts[gene]] += 1
     print(f"| Effect in the second cohort | Samples | {' | '.join(VERDICTS[:3])} |\n{'|---' * 5}|")
@@ -43,7 +37,6 @@ def main() -> None:
         for samples in (100, 400):
             found = counts[gene, samples]
             print(f"| {gene} | {samples} | {' | '.join(f'{found[v] / found.total():.1%}' for v in VERDICTS[:3])} |")
-    print(f"Median CPU seconds: fit {np.median(fits):.2f}, replicate {np.median(tests):.2f}")
 
 
 if __name__ == "__main__":
