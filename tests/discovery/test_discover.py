@@ -2,6 +2,7 @@ import inspect
 import io
 import zipfile
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -165,6 +166,14 @@ def test_a_run_that_is_stopped_saved_and_resumed_is_the_same_run(planted):
     assert_same(dagprobit.resume(reloaded(stopped)), whole)
     assert_same(dagprobit.discover(**planted, **stopped.discover_keywords(exact=True)), stopped)
     assert not dagprobit.discover(**planted, **SHORT, search_iterations=300, seed=1).drivers().equals(whole.drivers())
+
+
+def test_a_search_stored_in_format_2_opens_with_its_numbers_and_continues():
+    stored = dagprobit.load(Path(__file__).with_name("format_2.dagprobit"))
+    assert stored.whole.genes.shape == (40, 12) and list(stored.whole.covariates) == ["age"]
+    assert stored.drivers().loc["G3", ["probability", "coefficient"]].tolist() == pytest.approx([0.821429, 2.905986])
+    assert stored.intervene({"G3": 1}).mean() == pytest.approx(0.744123, abs=1e-5)
+    assert dagprobit.resume(stored, iterations=24).search.history.sweeps == 24
 
 
 def test_progress_runs_through_both_parts_with_snapshots(planted):
