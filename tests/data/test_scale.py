@@ -62,11 +62,16 @@ def test_other_signs_of_ct(dataset, cycles):
     "dress",
     [
         lambda text: f",,,,ΔCt,,\n{text}",
+        lambda text: (
+            "!Series_type,Expression profiling by RT-PCR\n!series_matrix_table_begin\n"
+            + text
+            + "!series_matrix_table_end\n"
+        ),
         lambda text: f"{text}All values are delta Ct.,,,,,,\n",
         lambda text: pd.read_csv(io.StringIO(text)).melt("sample", var_name="gene").assign(unit="dCt").to_csv(),
     ],
 )
-def test_a_word_of_delta_ct_anywhere_raises_the_question(genes, dress):
+def test_a_word_of_qpcr_anywhere_raises_the_question(genes, dress):
     assert read(dress((12 - genes).to_csv(index_label="sample")).encode()).scale is None
 
 
@@ -97,6 +102,14 @@ def test_relative_quantities_are_logged_without_an_offset():
     np.testing.assert_allclose(prepared(2**logs), logs)
     for logged in (logs + 9, np.log2(1 + rng.poisson(2 ** (logs + 4))) + 0 * logs):
         np.testing.assert_allclose(prepared(logged), logged)
+
+
+@pytest.mark.parametrize("beside", [{"SD": lambda ct: ct / 99}, {"1": lambda ct: ct + 0.1, "2": lambda ct: ct - 0.1}])
+def test_a_mean_beside_its_wells_or_its_spread(dataset, cycles, beside):
+    parts = [make(cycles).add_suffix(f"_{name}") for name, make in beside.items()]
+    data = dataset(pd.concat([*parts, cycles.add_suffix("_mean")], axis=1))
+    pd.testing.assert_frame_equal(data.expression, cycles)
+    assert data.scale == "ct"
 
 
 def test_empty_cells_among_ct_are_reported(dataset, cycles):

@@ -9,7 +9,7 @@ import pandas as pd
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.geo_keys import Pair, by_key, pairs_in
-from dagprobit.data.formats.matrix import Matrix, expression_values
+from dagprobit.data.formats.matrix import Matrix, expression_values, no_annotations
 from dagprobit.data.names import make_unique
 from dagprobit.data.parsing.cells import annotations, tidy
 from dagprobit.data.parsing.grid import Grid, Row, Rows, extent
@@ -81,7 +81,8 @@ def read_matrix(rows: Rows, log: Log) -> Matrix:
     if "geo_accession" in samples:
         samples = samples.drop_duplicates("geo_accession").set_index("geo_accession")
     log.note("This is a GEO series matrix: each row is a probe, and the samples' characteristics are sorted by key.")
-    return Matrix(values.T, ids, grid.column(0), samples.reindex(ids), pd.DataFrame(index=range(len(grid))))
+    types = " ".join(cell for _, cells in rows.head if cells[0].strip() == "!Series_type" for cell in cells[1:])
+    return Matrix(values.T, ids, grid.column(0), samples.reindex(ids), no_annotations(len(grid)), remarks=types)
 
 
 FORMAT = TableFormat("GEO series matrix", recognises, read_matrix)

@@ -18,12 +18,13 @@ _VALUES = (
     r"(raw|read|expected|est)?_?counts?|num_?reads|reads",
     r"(avg_?)?signal|value|expression|expr|beta_?value|avg_beta|max_?lfq_intensity|lfq_intensity",
     r"norm(ali[sz]ed)?(_?counts?)?|tpm|[fr]pkm|cpm|rpm|scaled_estimate|reads_per_million(_mirna_mapped)?|intensity",
+    r"mean|avg|average",
 )
 _OTHERS = (
     r"detection(_?p_?val(ue)?|_call|_score)?|p_?val(ue)?|(abs_?)?call|flags?|(avg_)?nbeads|bead_std(err|ev)|narrays"
     r"|array_stdev|(min|max)_signal|(effective_|eff_)?length|median_length_normalized|cross_mapped|coverage|cov"
     r"|(unique_|total_)?spectral_count|conf_(lo|hi)|status"
-    r"|(delta_?|[dδ∆]){1,2}c[tq]|rq|(c[tq]_)?sd"
+    r"|(delta_?|[dδ∆]){1,2}c[tq]|rq|(c[tq]_)?(sd|sem|stdev)"
 )
 _MEASURE = "|".join([*_VALUES, _OTHERS]).replace("_", r"[\W_]")
 _GAP = r"[\W_]+"

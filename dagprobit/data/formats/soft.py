@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 from dagprobit.data.decisions import Log
 from dagprobit.data.formats import geo
 from dagprobit.data.formats.declaration import TableFormat
-from dagprobit.data.formats.matrix import Matrix, expression_values, no_annotations
+from dagprobit.data.formats.matrix import UNDETECTED, Matrix, expression_values, no_annotations
 from dagprobit.data.names import counted
 from dagprobit.data.parsing.cells import annotations, parse, tidy
 from dagprobit.data.parsing.columns import ranked
+from dagprobit.data.parsing.cycles import NO_SIGNAL
 from dagprobit.data.parsing.grid import Grid, Row, Rows, extent
 from dagprobit.data.parsing.source import require_values
 from dagprobit.errors import InputError, listing
@@ -126,6 +127,13 @@ def _columns(header: list[str], body: Iterator[Row], names: list[str]) -> list[l
     return columns
 
 
+def _values(cells: list[str]) -> np.ndarray:
+    numbers = parse(pc.utf8_trim_whitespace(pa.array(cells, pa.string())), ".")[0]
+    holes = np.flatnonzero(np.isnan(numbers)).tolist()
+    numbers[[i for i in holes if cells[i].strip().lower() in NO_SIGNAL]] = UNDETECTED
+    return numbers
+
+
 def _read(rows: Rows, log: Log) -> Matrix:
     entities: list[_Entity] = []
     platforms: dict[str, pd.DataFrame] = {}
@@ -143,7 +151,7 @@ def _read(rows: Rows, log: Log) -> Matrix:
             ids, cells = _columns(header, body, names)
             alike = measured[entity.fact("platform_id")]
             ids = alike[-1][1] if alike and alike[-1][1] == ids else ids  # one list for all that agree
-            alike.append((entity, ids, parse(pc.utf8_trim_whitespace(pa.array(cells, pa.string())), ".")[0]))
+            alike.append((entity, ids, _values(cells)))
     measured = {name: samples for name, samples in measured.items() if any(ids for _, ids, _ in samples)}
     if not any(entity.kind == "SAMPLE" for entity in entities):
         raise InputError(

@@ -142,14 +142,18 @@ class _Table:
             "the table's shape": 1.5 * np.sign(len(grid) - len(columns)) * (max(len(grid), len(columns)) >= 1000),
         }
         total = sum(evidence.values())
-        if abs(total) < 0.45 or (ids is None and len(grid) >= 1000 and abs(total) < 1):
+        if abs(total) < 0.45:
             return IN_ROWS if len(grid) > len(columns) else IN_COLUMNS, None
+        if ids is None and len(grid) >= 1000 and -1 < total < 0:  # as likely a matrix that has lost its genes' names
+            return IN_COLUMNS, None
         return IN_ROWS if total > 0 else IN_COLUMNS, max(evidence, key=lambda reason: evidence[reason] * total)
 
     def _rows_without_summaries(self, names: list[str] | None) -> np.ndarray:
         keep = np.ones(len(self.grid), dtype=bool)
         for i in {*range(len(keep))[:6], *range(len(keep))[-8:]} if names else ():
             keep[i] = not (names and words.is_summary(names[i]))
+        for i in range(1, len(keep))[-8:] if names else ():  # Max is a gene too, but not below a mean
+            keep[i] &= keep[i - 1] or not (names and words.SPREAD.fullmatch(names[i]))
         if names and not keep.all():
             self.log.note(f"Dropped rows of totals: {listing(names[i] for i in np.flatnonzero(~keep))}.")
         return np.flatnonzero(keep)

@@ -13,7 +13,7 @@ from dagprobit.errors import listing
 
 _MOST_REPLICATES = 4
 _TECHNICAL_SD = 0.5  # cycles; different samples differ by more
-_NUMBERED = re.compile(r"(.+?)[\W_]+((rep(licate)?|c[tq])[\W_]*)?[1-4]\)?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(.+?)[\W_]+((rep(licate)?|c[tq])[\W_]*)?([1-4]|mean|avg|average)\)?", re.IGNORECASE)
 # Qiagen's arrays check for genomic DNA, reverse transcription and PCR; Exiqon's have spike-ins.
 _CONTROL_ASSAY = re.compile(r"([hmr]gdc|(mi)?rtc|ppc|unisp\d.*|ntc|blank|empty|h2o)([ ._(]*\d+\)?)?", re.IGNORECASE)
 

@@ -39,6 +39,7 @@ _SUMMARY = re.compile(
     r"|(max |plate )?l?lod|[lu]loq|missing (data )?freq.*",
     re.IGNORECASE,
 )
+SPREAD = re.compile(r"s\.?[de]\.?|sem|std?\.? ?dev.*|standard .*|%?cv.?|min(imum)?|max(imum)?|range|n", re.IGNORECASE)
 UNCOUNTED = re.compile(
     r"(__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
     r"|_(ambiguous|ambiguous_readpair_position|empty|lowaqual|notaligned)"
@@ -51,7 +52,7 @@ _CLINICAL_WORDS = re.compile(
     r"|relapsed?|recurrence|metastas[ie]s|progression|response|responder|class|label|group|condition|phenotype|target"
     r"|diagnosis|disease|treatment|therapy|dose|grade|stage|size|diam|diameter|nodes|sex|gender|race|bmi|weight|height"
     r"|smoking|smoker|batch|plate|cohort|cluster|subtype|purity|score|risk|prob|probability|date|duration|npi|gleason"
-    r"|patient|sample|subject|replicate|library|percent|pct|total"
+    r"|patient|sample|subject|replicate|library|percent|pct|total|rin|slide|scale"
 )
 
 

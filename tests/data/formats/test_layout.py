@@ -70,6 +70,12 @@ def test_featurecounts():
     assert list(data.samples["group"]) == ["x", "y", "z"]
 
 
+def test_the_spread_below_a_mean_is_no_sample_but_max_is_a_gene(genes):
+    footer = genes.agg(["mean", "std", "min", "max"]).rename({"std": "SD"})
+    pd.testing.assert_frame_equal(read(pd.concat([genes, footer]).to_csv().encode()).expression, genes)
+    assert "Max" in read(genes.assign(Max=genes["IL8"] / 2).T.to_csv(index_label="gene").encode()).expression
+
+
 def test_unassigned_reads_are_no_genes():
     data = read(b"gene\tA1\tA2\nTP53\t1\t2\nIL8\t3\t4\n__no_feature\t900\t800\n__ambiguous\t9\t8\n")
     assert list(data.expression) == ["TP53", "IL8"]

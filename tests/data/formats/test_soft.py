@@ -45,6 +45,13 @@ def test_a_family(values, genes):
     assert (list(data.samples["age"]), data.labels["3_at"]) == (list(range(40, 52)), "ESR1")
 
 
+def test_undetermined_in_a_family_is_below_detection(cycles, genes):
+    values = cycles[list(genes)][:3].astype(object)
+    values.iloc[1, 2] = "Undetermined"
+    data = read(family(values, genes))
+    assert data.scale == "ct" and data.undetected.sum() == data.undetected[1, 2] == 1
+
+
 def test_one_platform_is_read_at_a_time(values, genes):
     content = family(values, genes, ("GPL1", "GPL1", "GPL2"))
     assert (len(read(content).expression), len(read(content, platform="GPL2").expression)) == (8, 4)
