@@ -203,6 +203,12 @@ def _by_well(rows: Rows, log: Log) -> Matrix | None:
         f"This is a qPCR table with a row per well: the samples are named by {listing(map(repr, samples))}, "
         f"the genes by '{gene}', and the values are in '{value}'."
     )
+    if f"{value} (2)" in table.labels:  # one heading, several times
+        if f"{gene} (2)" in table.labels:
+            raise InputError(
+                f"{table.name} has several tables of '{value}' side by side. Put them one below the other."
+            )
+        replicates = [label for label in cycles if label == value or label.startswith(f"{value} (")]
     columns = replicates if value in replicates and log.given("value_column") is None else [value]
     numbers = np.concatenate([_cycles(table, label, label in cycles, log) for label in columns])
     stacked = {label: pa.chunked_array(text.chunks * len(columns)) for label, text in table.text.items()}

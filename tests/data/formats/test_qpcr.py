@@ -125,6 +125,10 @@ def replicates_in_columns(plate):
     return [["Sample", "Gene", "Ct1", "Ct2"], *rows], ","
 
 
+def replicates_under_one_heading(plate):
+    return [["Sample", "Gene", "Ct", "Ct"], *replicates_in_columns(plate)[0][1:]], ","
+
+
 def taqman_card(plate):
     return [[i + 1, w, "Passed", s, g, "Target", ct, ""] for i, (w, s, g, ct) in enumerate(plate)], "\t"
 
@@ -135,6 +139,7 @@ def with_controls_of_transcription(plate):
 
 
 EXPORTS = [
+    replicates_under_one_heading,
     taqman_card,
     with_controls_of_transcription,
     quantstudio,
@@ -252,6 +257,7 @@ def test_groups_in_place_of_samples_are_reported(named):
         ("Position,Cq\nA1,20.1\nA2,22.3\nA3,21.9\n", "columns Sample and Gene"),
         ("Well,Target,Sample,Cq\nA1,IL6,,20.1\nA2,IL6,,22.3\nA3,TP53,,21.9\n", "which sample is in each well"),
         (pd.DataFrame(21.5, list("ABCDEFGH"), range(1, 13)).to_csv(), "as a plate"),
+        ("Sample,Gene,Ct,Gene,Ct\na,IL6,20.1,B2M,15.2\nb,IL6,22.3,B2M,15.5\n", "side by side"),
         ("Well,Cycle,Target Name,Rn\n1,1,IL6,0.1\n1,2,IL6,0.2\n1,3,IL6,0.4\n", "amplification curves"),
     ],
 )
