@@ -2,11 +2,12 @@
 
 python benchmarks/next_experiment.py
 
-Each replicate draws a network, fits observed samples, then makes every gene's experiment and fits again. The loss is
+Each replicate draws a network, fits observed samples, then makes each pick's experiment and fits again. The loss is
 the sum over the genes of the squared error of the risk difference between one standard deviation above and below.
 """
 
 import argparse
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -35,29 +36,31 @@ def replicate(rng: np.random.Generator) -> dict[str, float]:
     true = risk_differences(truth.as_draws(), -spread, spread)
 
     def fitted(genes: pd.DataFrame, outcome: pd.Series, targets: list[str | None] | None = None) -> dagprobit.Posterior:
-        return dagprobit.fit(genes, outcome, targets=targets, iterations=96, chains=4, threads=1)
+        return dagprobit.fit(genes, outcome, targets=targets, iterations=96, chains=2, threads=1)
 
     def loss(posterior: dagprobit.Posterior) -> float:
         levels = (posterior.study.to_model(slice(None), level) for level in (-spread, spread))
         return float(((risk_differences(posterior.draws, *levels) - true) ** 2).sum())
 
-    after = {}
-    for number, name in enumerate(genes):
-        more = simulate(truth, SAMPLES, rng, {number: SHIFT * spread[number]})
+    @cache
+    def after(name: str) -> float:
+        number = list(genes).index(name)
+        more = simulate(truth, SAMPLES, np.random.default_rng(noise), {number: SHIFT * spread[number]})
         levels, events = (pd.concat(parts, ignore_index=True) for parts in zip((genes, outcome), more, strict=True))
-        after[name] = loss(fitted(levels, events, [None] * OBSERVED + [name] * SAMPLES))
-    first = fitted(genes, outcome)
+        return loss(fitted(levels, events, [None] * OBSERVED + [name] * SAMPLES))
+
+    first, noise = fitted(genes, outcome), rng.integers(2**32)  # all experiments get the same noise
     return {
         "no experiment": loss(first),
-        "a random gene": float(np.mean(list(after.values()))),
-        "the strongest marker": after[genes.corrwith(outcome).abs().idxmax()],
-        "next_experiment": after[dagprobit.next_experiment(first).ranking.index[0]],
+        "a random gene": after(genes.columns[rng.integers(GENES)]),
+        "the strongest marker": after(genes.corrwith(outcome).abs().idxmax()),
+        "next_experiment": after(dagprobit.next_experiment(first).ranking.index[0]),
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--replicates", type=int, default=800)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     losses = pd.DataFrame(map(replicate, np.random.default_rng(arguments.seed).spawn(arguments.replicates)))
