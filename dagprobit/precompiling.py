@@ -44,6 +44,8 @@ def precompile() -> bool:
 
 
 if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(4)  # a page or a run that the user waits for comes first
     for job in sys.argv[1:]:
         resolve_name(job)()
     sys.exit(0 if sys.argv[1:] or precompile() else 1)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dagprobit.ui import frame, navigation, preparing, progress, run_form, run_state, starting, widgets
+from dagprobit.ui import ahead, frame, navigation, preparing, progress, run_form, run_state, starting, widgets
 from dagprobit.ui.view import view_of
 
 run = frame.open_page("Run")
@@ -47,4 +47,5 @@ with st.expander("Run again with other settings", icon=":material/replay:"), wid
     st.caption("This starts a new run on the same data. The present one is kept, so that you can compare them.")
     run_form.show_again(run)
 if view:
-    widgets.caveat()
+    widgets.caveat(view.posterior)
+    ahead.prepare_pages(view)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dagprobit.analysis import blocks, find
-from dagprobit.ui import analyses, frame, look_up, navigation, run_state, widgets
+from dagprobit.ui import ahead, analyses, frame, look_up, navigation, run_state, widgets
 
 view = frame.result_page("Drivers", trust=False)
 if reason := find("drivers").refusal(view.posterior):
@@ -20,3 +20,4 @@ look_up.any_gene(view)
 analyses.show(view, rest[background:])
 run_state.next_pages()
 widgets.caveat(view.posterior)
+ahead.prepare_pages(view)

@@ -160,15 +160,18 @@ class Contents(NamedTuple):
     questions: str = "{}"
     results: tuple[tuple[str, str], ...] = ()
 
-    def answers(self, posterior: Posterior) -> list[Answered]:
-        """Of every analysis that applies: a quick one's own answer and those to its questions, a slow one's result."""
+    def answers(self, posterior: Posterior, usual: Callable[[str], Answered] | None = None) -> list[Answered]:
+        """Of every analysis that applies: a quick one's own answer and those to its questions, a slow one's result.
+
+        `usual` gives a quick one's own answer by its name, for a caller who has these at hand.
+        """
         questions, results, found = json.loads(self.questions), dict(self.results), []
         for name, analysis in ANALYSES.items():
             if name in results:
                 with suppress(Outdated):
                     found.append(stored_answer(posterior, analysis, results[name]))
             elif not analysis.is_slow and analysis.applies_to(posterior):
-                found.append(analysis.answer(posterior))
+                found.append(usual(name) if usual else analysis.answer(posterior))
                 for options in questions.get(name, []):
                     with suppress(InputError):  # about a gene that has left the network
                         found.append(analysis.answer(posterior, **options))

@@ -18,6 +18,7 @@ HEIGHT = 400
 GRID = 200, 70  # of the genes that share a cell and a role, one is drawn; a cell is smaller than a dot
 ROOM = 800, 300  # pixels that the axes have at least, for placing labels
 LETTER, LINE = 7.2, 15  # pixels
+CROWDED = 45  # pixels from the bottom, where a name that pointed inwards would lie on the other dots
 MOST_LABELS = 12
 TICKS = np.array([0, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 1])
 LOOKS = {  # by role, drawn in this order: the name in the key, colour, size and symbol
@@ -142,9 +143,10 @@ def _labels(table: pd.DataFrame, ranges: Any) -> go.Scatter:
     rows: list[int] = []
     sides = []
     for row, (x, y) in enumerate(zip(*_scaled(table, ranges, ROOM), strict=True)):
-        width = LETTER * len(style.shorten(table.index[row])) + 14
+        width = LETTER * len(style.shorten(table.index[row])) + 20
         spans = {"middle right": (x - 6, x + width), "middle left": (x - width, x + 6)}
-        for side in sorted(spans, reverse=bool(x > ROOM[0] / 2)):  # outwards first
+        outwards_first = sorted(spans, reverse=bool(x > ROOM[0] / 2))
+        for side in outwards_first[: 1 if y < CROWDED else 2]:
             left, right = spans[side]
             is_free = all(right < start or left > end or abs(y - height) >= LINE for start, end, height in taken)
             if is_free and left >= 0 and right <= ROOM[0] and len(rows) < MOST_LABELS:
@@ -153,6 +155,6 @@ def _labels(table: pd.DataFrame, ranges: Any) -> go.Scatter:
                 sides.append(side)
                 break
     named = table.iloc[rows]
-    texts = [f"\u2002{style.label(gene)}\u2002" for gene in named.index]  # the spaces keep a name off its dot
+    texts = [f"\u2003{style.label(gene)}\u2003" for gene in named.index]  # the spaces keep a name off its dot
     place = {"x": named["x"].to_numpy(), "y": named["y"].to_numpy(), "textposition": sides, "cliponaxis": False}
     return go.Scatter(**place, mode="text", text=texts, textfont={"size": 12}, hoverinfo="skip", showlegend=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import lru_cache
+from inspect import signature
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -9,6 +10,7 @@ import streamlit as st
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.labels import labelled
 from dagprobit.runs import StoredRun
+from dagprobit.ui import warming
 
 MOST_LOADED = 6
 MOST_KEPT = 128
@@ -32,7 +34,9 @@ class View:
 
         The function is part of the key: pass one from a module, not a lambda or one that a page defines.
         """
-        return self._kept(function, *arguments, **options)
+        call = signature(function).bind(self.shown, *arguments, **options)
+        call.apply_defaults()  # so that a call is known again, however it is spelt
+        return self._kept(function, *call.args[1:], **call.kwargs)
 
     @property
     def genes(self) -> list[str]:
@@ -58,4 +62,5 @@ def view_of(run: StoredRun) -> View:
 
 @st.cache_resource(max_entries=MOST_LOADED, show_spinner="Opening the run…")
 def _loaded(folder: str, revision: tuple[int, int] | None, _run: StoredRun) -> View:
+    warming.set_modules_aside()  # before the run is loaded, whose memory must come free again
     return View(_run)

@@ -68,6 +68,6 @@ def download(label: str, make: Callable[[], bytes], file_name: str, mime: str, *
 def how_many(total: int, default: int, key: str) -> int:
     """How many genes a figure shows. There is no slider where all of them fit."""
     if total <= default:
-        return total
+        return default
     most = min(total, MOST_SHOWN)
     return st.slider("Genes shown", 5, most, default, key=key, persist_state="session", width=320)

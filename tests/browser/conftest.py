@@ -6,48 +6,25 @@ add_run    stores a posterior on that server, and returns its id
 serve      starts a server of the test's own; `new_tab(server)` visits it, as a new visitor each time
 """
 
-import io
 import os
-import re
 import shutil
-import socket
 import subprocess
 import sys
-import time
 from contextlib import suppress
-from pathlib import Path
-from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 import dagprobit
-from dagprobit import runs
 from dagprobit.resources import EXAMPLE, EXAMPLE_OUTCOME
+from tests.browser.driving import FLAGS, PATIENCE_SECONDS, Server, Tab, find_chromium
 
-ROOT = Path(__file__).parents[2]
-PATIENCE_SECONDS = 180  # a first run compiles, perhaps on a busy machine
-NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 HOW_TO_INSTALL = (
     "The browser tests need Chromium. Install it with `sudo apt-get install chromium` or "
     "`python -m playwright install chromium`, or set CHROMIUM to the path of Chromium or Chrome."
 )
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
-
-
-def find_chromium(playwright):
-    places = [os.environ.get("CHROMIUM"), *NAMES, playwright.chromium.executable_path]
-    places.append("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
-    return next(filter(None, (shutil.which(place) for place in places if place)), None)
 
 
 def installers():
@@ -68,120 +45,6 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield chromium
         chromium.close()
-
-
-class Server:
-    """The dashboard as `dagprobit app` starts it, from a folder that is not the project's."""
-
-    def __init__(self, home, **environment):
-        self.home, self.environment = home, environment
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
-        self.url = f"http://127.0.0.1:{self.port}"
-        self.start()
-
-    def start(self):
-        code = f"from dagprobit.ui.launch import launch; raise SystemExit(launch({self.port}, False))"
-        settings = {"DAGPROBIT_HOME": str(self.home), "PYTHONPATH": str(ROOT), **self.environment}
-        self.process = subprocess.Popen([sys.executable, "-c", code], cwd=self.home, env=os.environ | settings)
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while self.process.poll() is None and time.monotonic() < deadline:
-            with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
-                return
-            time.sleep(0.1)
-        self.stop()
-        pytest.fail("The dashboard did not start.")
-
-    def stop(self):
-        self.process.kill()
-        self.process.wait()
-
-    def run(self, run_id):
-        return runs.StoredRun(self.home / "runs" / run_id)
-
-    def close(self):
-        self.stop()
-        for folder in self.home.glob("runs/*"):
-            runs.StoredRun(folder).delete()  # which ends its workers
-
-
-class Tab:
-    """One visitor at a laptop. `page` is Playwright's; `main` and `sidebar` are locators."""
-
-    def __init__(self, browser, server, **options):
-        self.server, self.foreign_requests = server, []
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
-        self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
-        self.context.route(re.compile(rf"^https?://(?!127\.0\.0\.1:{server.port}/)"), self._refuse)
-        self.page = self.context.new_page()
-        self.main, self.sidebar = self.page.get_by_test_id("stMain"), self.page.get_by_test_id("stSidebar")
-
-    def _refuse(self, route):
-        self.foreign_requests.append(route.request.url)
-        route.abort()
-
-    @property
-    def run_id(self):
-        return parse_qs(urlsplit(self.page.url).query)["run"][0]
-
-    def open(self, address="", run_id=None):
-        """Visit a page directly, by its address, such as "What_if"."""
-        self.page.goto(f"{self.server.url}/{address}" + (f"?run={run_id}" if run_id else ""))
-        self.main.get_by_role("heading", level=1).wait_for()
-        self.settle()
-
-    def go(self, name):
-        """Follow the sidebar's link."""
-        self.sidebar.get_by_role("link", name=re.compile(f"{name}$")).click()
-        expect(self.page).to_have_title(f"{name} · dagprobit")
-        self.settle()
-
-    def settle(self):
-        """Wait until the page's script has run, and fail if it raised."""
-        self.page.wait_for_timeout(250)  # for a click to reach the server
-        self.page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
-        assert self.page.get_by_test_id("stException").all_inner_texts() == []
-
-    def click(self, name):
-        self.page.get_by_role("button", name=name).click()
-        self.settle()
-
-    def choose(self, label, option):
-        """Pick an option of a selectbox, or add one to a multiselect."""
-        box = self.main.get_by_role("combobox", name=label)
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
-        self.page.evaluate("document.activeElement.blur()")  # closes the list; Escape would clear the choice
-        self.settle()
-
-    def fill(self, label, text):
-        field = self.main.get_by_label(label, exact=True).and_(self.page.locator("input, textarea"))
-        field.fill(text)
-        field.blur()
-        self.settle()
-
-    def upload(self, path, number=0):
-        with self.page.expect_response(re.compile("upload_file")):
-            self.main.locator("input[type=file]").nth(number).set_input_files(path)
-        self.settle()
-
-    def download(self, name, key=None):
-        """Click the button, of those with this name the one with the key, and return the file's path."""
-        with self.page.expect_download() as started:
-            (self.main.locator(f".st-key-{key}") if key else self.main).get_by_role("button", name=name).click()
-        return started.value.path()
-
-    def figure(self, name):
-        """Plotly briefly keeps a second copy while it redraws."""
-        return self.main.locator(f".st-key-{name} .js-plotly-plot").last
-
-    def shows(self, text):
-        """Wait for the text or pattern, but not once the page has raised."""
-        found = self.main.get_by_text(text).filter(visible=True)
-        found.or_(self.page.get_by_test_id("stException")).first.wait_for()
-        assert self.page.get_by_test_id("stException").all_inner_texts() == []
 
 
 @pytest.fixture(scope="session")
@@ -226,14 +89,7 @@ def app(new_tab, server):
 
 @pytest.fixture(scope="session")
 def add_run(server):
-    def add(posterior, name="A run"):
-        file = io.BytesIO()
-        posterior.save(file)
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("DAGPROBIT_HOME", str(server.home))
-            return runs.adopt(file, name).id
-
-    return add
+    return server.add
 
 
 @pytest.fixture(scope="session")

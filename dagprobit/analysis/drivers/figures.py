@@ -56,15 +56,15 @@ def programmes(posterior: Posterior, table: pd.DataFrame, shares: pd.DataFrame) 
         y=np.arange(len(shown)),
         zmin=0,
         zmax=max(0.5, shown.to_numpy().max()),
-        colorscale=[(0, style.translucent(style.PROBABILITY, 0.06)), (1, style.translucent(style.PROBABILITY, 1))],
-        text=[[f"{share:.0%}" if share >= 0.02 else "" for share in row] for row in shown.to_numpy()],
-        texttemplate="%{text}",
+        colorscale=[(0, style.translucent(style.PROBABILITY, 0.06)), (1, style.translucent(style.PROBABILITY, 0.8))],
         xgap=2,
         ygap=2,
         showscale=False,
         hoverinfo="skip",
     )
-    figure = style.new_figure([cells])
+    down, across = np.nonzero(shown.to_numpy() >= 0.02)
+    texts = [f"{share:.0%}" for share in shown.to_numpy()[down, across]]  # a heatmap's own would ignore a dark theme
+    figure = style.new_figure([cells, go.Scatter(x=across, y=down, text=texts, mode="text", hoverinfo="skip")])
     figure.update_layout(xaxis=style.name_axis(shown.columns, downwards=False), yaxis=phrase_axis(rows))
     return style.finish(
         figure,

@@ -23,6 +23,7 @@ _DRAWN: WeakKeyDictionary[blocks.Figure, go.Figure] = WeakKeyDictionary()
 
 def show(view: View, shown: Sequence[blocks.Block], place: str = "") -> None:
     """`place` begins the keys of the figures, where a page may show one twice."""
+    shown = [block for block in shown if not isinstance(block, blocks.Data | blocks.InReport)]
     for is_half, group in groupby(shown, lambda block: isinstance(block, blocks.Figure) and block.half):
         for number, block in enumerate(group):
             if is_half and number % 2 == 0:
@@ -70,10 +71,14 @@ def _table(view: View, table: blocks.Table) -> None:
         clicks.table(view, table.texts, ends, columns, f"see-{table.title}-{list(table.texts)}")
 
 
-def _figure(view: View, block: blocks.Figure, place: str) -> None:
+def drawn(block: blocks.Figure) -> go.Figure:
     if block not in _DRAWN:
         _DRAWN[block] = block.make()
+    return _DRAWN[block]
+
+
+def _figure(view: View, block: blocks.Figure, place: str) -> None:
     if block.picks_gene:
-        clicks.chart(view, _DRAWN[block], block.name, view.key("gene"))
+        clicks.chart(view, drawn(block), block.name, view.key("gene"))
     else:
-        widgets.chart(_DRAWN[block], block.name, key=place + block.name)
+        widgets.chart(drawn(block), block.name, key=place + block.name)

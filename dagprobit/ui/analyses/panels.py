@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -98,12 +99,12 @@ def _slow(view: View, analysis: Analysis) -> None:
 def extras(view: View, genes: list[str]) -> "Extras":
     """What the Export page adds to the run's own files. `genes` are explained in the report."""
     contents = view.run.store.contents(lambda warning: st.warning(escape(warning)))
-    return view.once(_extras, contents, tuple(genes))
+    return view.once(_extras, view, contents, tuple(genes))
 
 
-def _extras(posterior: Posterior, contents: Contents, genes: tuple[str, ...]) -> "Extras":
+def _extras(posterior: Posterior, view: View, contents: Contents, genes: tuple[str, ...]) -> "Extras":
     from dagprobit.export import extras_of  # slow to import, and only one page needs it
 
     explain = find("explain")
     explained = [explain.answer(posterior, genes=[gene]) for gene in genes if explain.applies_to(posterior)]
-    return extras_of([*contents.answers(posterior), *explained])
+    return extras_of([*contents.answers(posterior, partial(answer, view)), *explained])
