@@ -9,8 +9,9 @@ RECENT = 4
 
 frame.open_page("Home", "Which genes would change the outcome?")
 st.markdown(
-    "Bring gene expression and an outcome, such as relapse. dagprobit works out which genes act on each other "
-    "and on the outcome, how far the risk would move if you could turn a gene up or down, and how sure that is."
+    "Bring gene expression and an outcome, such as relapse. dagprobit looks for the genes that drive it, among a "
+    "few or among all, and shows through which network, how far the risk would move if you could turn one up or "
+    "down, and how sure that is."
 )
 
 with st.container(border=True, horizontal=True, vertical_alignment="center"):
@@ -33,7 +34,7 @@ if warming.is_at_work():
 STEPS = {
     "1. Data": "Upload a file, choose the outcome, and answer one question.",
     "2. Run": "One click. It stops by itself once the answer is precise.",
-    "3. Results": "The network, each gene's effect, and what-if experiments.",
+    "3. Results": "The drivers, their network and effects, and what-if experiments.",
     "4. Export": "Figures, tables and a report with a methods paragraph.",
 }
 for column, (step, meaning) in zip(st.columns(len(STEPS)), STEPS.items(), strict=True):

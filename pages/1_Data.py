@@ -15,7 +15,7 @@ if reading := uploads.files_section():
         st.subheader("2. Outcome", anchor=False)
         chosen = preparing.outcome_section(reading)
         chosen |= preparing.covariates_section(reading, chosen)
-        chosen |= preparing.genes_section(reading)
+        chosen |= preparing.genes_section(reading, chosen)
         chosen |= preparing.targets_section(reading, chosen)
         chosen |= preparing.samples_section(reading, chosen)
         if chosen["outcome_is"] is None:

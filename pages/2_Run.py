@@ -36,8 +36,9 @@ view = None
 if run.revision:
     with widgets.problems_shown():
         view = view_of(run)
-        run_state.verdict(view)
 is_unfinished = not view.posterior.diagnostics().converged if view else run.revision is None
+if view and is_unfinished:
+    run_state.verdict(view)
 if is_own and is_unfinished:
     run_state.continue_button(run, view)
 if view:

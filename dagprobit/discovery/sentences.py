@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from dagprobit.discovery.result import Discovery
 
 MOST_SETS = 3
+FEWEST_FOR_CHECK = 30  # samples; with fewer, it says nothing that the check for consequences found none
 CLEAR_SHARE = 0.02  # a share whose interval reaches below this may be none
 WORTH_NAMING = 0.1  # of a programme's variance, for an annotation
 
@@ -150,7 +151,7 @@ def safeguards(found: "Discovery") -> list[str]:
             "changes look somewhat larger than they are."
         ]
     lines = [f"All {genes:,} genes were searched, beside broad programmes that explain {_share(found)}."]
-    if not found.consequences.found:
+    if not found.consequences.found and len(found.genes) >= FEWEST_FOR_CHECK:
         lines.append(f"A check found no sign that {outcome} changes expression; it would miss a lone consequence.")
     return lines
 
@@ -219,9 +220,7 @@ def reach(found: "Discovery") -> str:
     difference, samples = found.detectable_effect()["risk_difference"], len(found.genes)
     opening = f"With {samples:,} samples and {found.whole.genes.shape[1]:,} genes,"
     if difference >= 0.85:
-        return (
-            f"{opening} only a gene that all but decides the outcome would be found. Any weaker one is not ruled out."
-        )
+        return f"{opening} even a gene that all but decides the outcome could be missed, so none is ruled out."
     return (
         f"{opening} a driver would be found four times in five if it changed the risk by about "
         f"{max(round(100 * difference), 1)} percentage points from its low to its high level. A weaker one is not "
@@ -234,9 +233,11 @@ def _rivals(found: "Discovery", row: pd.Series) -> list[str]:
 
 
 def reservation(found: "Discovery", row: pd.Series) -> str:
-    """Why the gene of this row of `drivers` is not called a driver."""
-    if row["role"] in ("driver", "assumed") or found.search is None:
+    """Why the gene of this row of `drivers` is not called a driver, or is not said to respond."""
+    if row["role"] in ("driver", "assumed", "responds"):
         return ""
+    if found.search is None:
+        return f"among {found.whole.genes.shape[1]:,} genes, chance alone gives such a difference"
     if found.consequences.found:
         return f"{found.outcome.name} seems to change expression, so the gene may be a consequence"
     rivals = _rivals(found, row)

@@ -7,6 +7,7 @@ from dagprobit.sampling.declaration import declared, setting
 from dagprobit.sampling.settings import SETTINGS
 
 FEWEST_SAMPLES = 8
+FEWEST_FOR_RESPONSES = 6  # three against three; an outcome that came first needs only a test of each gene
 MOST_NETWORK_GENES = 300
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dagprobit.discovery.settings import (
+    FEWEST_FOR_RESPONSES,
     FEWEST_SAMPLES,
     MOST_NETWORK_GENES,
     SEARCH_SETTINGS,
@@ -88,10 +89,10 @@ def checked_task(whole: Study, keywords: Mapping[str, Any]) -> Task:
 
 def _check_room(whole: Study) -> None:
     samples, columns = whole.design.shape
-    if samples - columns < FEWEST_SAMPLES:
+    if samples - columns < (fewest := FEWEST_SAMPLES if whole.has_risk else FEWEST_FOR_RESPONSES):
         beside = f" and the covariates take {columns:,} of them" if columns else ""
         raise InputError(
-            f"There are {samples:,} samples{beside}. A search among all genes needs at least {FEWEST_SAMPLES}, and "
+            f"There are {samples:,} samples{beside}. A search among all genes needs at least {fewest}, and "
             "finds little below 100. Fit a few genes that you have reason to suspect."
         )
     if not np.ptp(whole.genes.to_numpy(), axis=0).any():

@@ -56,7 +56,7 @@ def risk_differences(posterior: Posterior, most: int = 30) -> go.Figure:
     for name, colour in DIRECTIONS.items():
         if len(rows := np.flatnonzero(directions == name)):
             figure.add_traces(intervals(effects.iloc[rows], rows, name, colour))
-    set_difference_axes(figure, effects.index, f"Change in the risk of {style.event(posterior)}")
+    set_difference_axes(figure, effects.index, f"Change in the risk of {style.event(posterior)}", is_narrow=True)
     return style.finish(
         figure,
         "Effect of turning each gene from low to high",
@@ -178,12 +178,13 @@ def intervals(effects: pd.DataFrame, rows: Any, name: str, colour: str, symbol: 
     return dots_on_lines(values, rows, list(effects.index), hovers, name, colour, symbol)
 
 
-def set_difference_axes(figure: go.Figure, genes: Sequence[str], title: str) -> None:
+def set_difference_axes(figure: go.Figure, genes: Sequence[str], title: str, is_narrow: bool = False) -> None:
     """For a figure of `intervals`. The axis spans ±1 point at least, so that a trifling effect looks like one."""
     drawn = np.concatenate([[-1, 1], *(trace.x for trace in figure.data)])
     low, high = np.nanmin(drawn), np.nanmax(drawn)
     zero = style.ZERO_LINE | {"range": [low - 0.03 * (high - low), high + 0.03 * (high - low)]}
-    figure.update_layout(xaxis={"title": f"{title} (percentage points)", **zero}, yaxis=style.name_axis(genes))
+    gap = "<br>" if is_narrow else " "
+    figure.update_layout(xaxis={"title": f"{title}{gap}(percentage points)", **zero}, yaxis=style.name_axis(genes))
 
 
 def _largest(posterior: Posterior, most: int) -> tuple[pd.DataFrame, list[str]]:

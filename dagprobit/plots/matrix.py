@@ -61,9 +61,11 @@ def _drivers(found: Discovery, table: pd.DataFrame) -> go.Figure:
         for row in shown.itertuples()
     ]
     figure.add_traces(_dots(shown.assign(hover=hovers)))
-    markers = table[table["role"] == "marker"].sort_values("x", key=abs, ascending=False, kind="stable")
+    outermost = table.loc[[table["x"].idxmin(), table["x"].idxmax()]].query("role == 'marker'")
     named = table[(table["probability"] >= 0.05) | ~table["role"].isin(["marker", "none"])]
-    figure.add_trace(_labels(pd.concat([table.head(3), named.head(60), markers.head(4)]), ranges))
+    figure.add_trace(
+        _labels(pd.concat([table.head(3).query("probability >= 0.02"), named.head(60), outermost]), ranges)
+    )
     bar = float(np.sqrt(DRIVER))
     figure.add_shape(type="line", x0=-reach, x1=reach, y0=bar, y1=bar, line=style.GUIDE, layer="below")
     figure.update_layout(
@@ -89,7 +91,7 @@ def _responses(found: Discovery, table: pd.DataFrame) -> go.Figure:
     ranges = (-reach, reach), (-0.03 * top, 1.07 * top)
     shown = _thinned(table, ranges)
     hovers = [f"Change: {row.x:+.3g}<br>False discovery rate: {row.q_value:.2g}" for row in shown.itertuples()]
-    figure = style.new_figure([*_dots(shown.assign(hover=hovers)), _labels(table.head(40), ranges)])
+    figure = style.new_figure([*_dots(shown.assign(hover=hovers)), _labels(table.head(8), ranges)])
     unit = "log2 fold change" if found.preparation.get("log_base") == 2 else "in the units of the data"
     figure.update_layout(
         xaxis={"title": f"Change with {style.event(found)} ({unit})", "range": ranges[0]},

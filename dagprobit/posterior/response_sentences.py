@@ -13,6 +13,10 @@ _ROUTES = {"direct": "Directly", "through others": "Through other genes", "undec
 def summary(posterior: Posterior, event: str) -> str:
     table = posterior.responses()
     moved = table[table[["p_raises", "p_lowers"]].max(axis=1) > LIKELY]
+    if held := [gene for gene in moved.index if posterior.reservation(gene)]:
+        moved, reason = moved.drop(held), posterior.reservation(held[0])
+        if moved.empty:
+            return f"No gene is shown to respond to {event}. {held[0]} differs most, but {reason}."
     if moved.empty:
         return f"No gene is more likely than not to rise, or to fall, in response to {event}."
     genes = "the network's " * posterior.is_search + counted(len(table), "gene")
@@ -22,10 +26,13 @@ def summary(posterior: Posterior, event: str) -> str:
         for route, words in _ROUTES.items()
         if len(own := moved.index[moved["route"] == route])
     ]
+    routes += [f"No finding, since {reason}: {listing(held, 5)}."] if held else []
     return " ".join([f"{count} to {event}.", _change(moved.iloc[0], event), *routes])
 
 
-def of_gene(row: pd.Series, event: str) -> str:
+def of_gene(row: pd.Series, event: str, reservation: str = "") -> str:
+    if reservation:
+        return f"The data do not show that {row.name} responds to {event}: {reservation}."
     if max(row["p_raises"], row["p_lowers"]) <= LIKELY:
         return (
             f"The data do not show that {row.name} responds to {event}: the probability is {percent(row['p_raises'])} "

@@ -68,7 +68,10 @@ class Posterior(Interventions):
 
     def safeguards(self) -> list[str]:
         """Sentences on what the run did against a false driver, for the summary of trust."""
-        return []
+        seen, total = self.genes.shape[1], self.preparation.get("genes_in_file", 0)
+        if self.study.has_risk or seen >= total or self.preparation.get("chosen_by") == "all":
+            return []  # with a risk, the genes left out are among the doubts
+        return [f"The run saw {seen:,} of the file's {total:,} genes, and others may respond more."]
 
     def reservation(self, gene: str) -> str:
         """Why the run does not stand behind this gene's direct effect, as a clause; empty if it has no objection."""

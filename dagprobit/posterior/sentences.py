@@ -95,7 +95,9 @@ def network_sentence(posterior: Posterior, threshold: float = 0.5) -> str:
         answer = f"{len(parents):,} genes {verb} {rest}: {listing(named, 5)}."
     if held := [gene for gene in parents if posterior.reservation(gene)]:
         answer = f"In this model, {answer[0].lower()}{answer[1:]}"
-        answer += f" {held[0]} is not called a driver: {posterior.reservation(held[0])}."
+        answer += (
+            f" {held[0]} is {'not called a driver' if has_risk else 'no finding'}: {posterior.reservation(held[0])}."
+        )
     if len(direct) == 1:
         return answer
     genes = f"the {len(direct):,} genes" + " of the network" * posterior.is_search
@@ -161,7 +163,8 @@ def gene_sentence(posterior: Posterior, gene: str) -> str:
     """What turning this gene up would do, or how it responds."""
     posterior.study.gene_index(gene)
     if not posterior.study.has_risk:
-        return response_sentences.of_gene(posterior.responses().loc[str(gene)], _event(posterior))
+        row, reason = posterior.responses().loc[str(gene)], posterior.reservation(str(gene))
+        return response_sentences.of_gene(row, _event(posterior), reason)
     row = posterior.effects().loc[str(gene)]
     if max(row["p_raises"], row["p_lowers"]) > LIKELY:
         assumed = (str(gene), posterior.outcome.name) in posterior.settings.required

@@ -89,6 +89,11 @@ class StoredRun:
         """Whether it is a run of `discover`."""
         return bool(read_json(self.folder / "options.json").get("search"))
 
+    @property
+    def seeks_drivers(self) -> bool:
+        """Whether it is a search for the outcome's causes, as against one for the genes that respond to it."""
+        return self.is_search and not read_json(self.folder / "options.json").get("responses")
+
     def notice(self) -> str:
         """What must be said beside each of its results, such as that an example's outcome was planted."""
         return str(read_json(self.folder / RECORD).get("notice", ""))
@@ -247,7 +252,9 @@ def _new_run(study: Study, name: str, options: Mapping[str, Any], owner: str, is
             with replacing(run.folder / "data.npz") as file:
                 np.savez(file, **arrays)  # type: ignore[arg-type]
             write_json(run.folder / "labels.json", labels)
-            write_json(run.folder / "options.json", {"fit": options, "search": is_search})
+            write_json(
+                run.folder / "options.json", {"fit": options, "search": is_search, "responses": not study.has_risk}
+            )
             yield run
             notice = (header["preparation"] or {}).get("notice", "")
             write_json(run.folder / RECORD, asdict(record) | {"notice": notice})

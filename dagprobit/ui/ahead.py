@@ -3,6 +3,7 @@
 import threading
 from contextlib import suppress
 from importlib import import_module
+from typing import Any
 
 from dagprobit import plots
 from dagprobit.analysis import ANALYSES, blocks
@@ -26,8 +27,10 @@ def _start(posterior: Posterior, view: View) -> None:
 
 
 def _work_out(view: View) -> None:
-    of_risk = [plots.risk_differences, plots.effect_boxplots] * view.posterior.study.has_risk
-    for figure in (plots.network_graph, plots.edge_heatmap, *of_risk, plots.traces, plots.chain_agreement):
+    figures: list[Any] = [plots.network_graph, plots.edge_heatmap, plots.traces, plots.chain_agreement]
+    if view.posterior.study.has_risk:
+        figures += [plots.risk_differences, plots.effect_boxplots]
+    for figure in figures:
         view.once(figure)
     for name, analysis in ANALYSES.items():
         if not analysis.is_slow and analysis.applies_to(view.posterior):

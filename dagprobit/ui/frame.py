@@ -33,7 +33,7 @@ def open_page(page: str, title: str | None = None) -> StoredRun | None:
     with st.sidebar:
         _sidebar(run)
         visitor.remember()
-    st.title(title or page, anchor=False)
+    st.title(title or navigation.name(page, run), anchor=False)
     if is_lost:
         st.warning("There is no run at this link. It was deleted, or the link is incomplete.")
     if run and page not in ("Home", "Data", "My runs"):
@@ -54,7 +54,7 @@ def _sidebar(run: StoredRun | None) -> None:
             if page in _GROUP_STARTS:
                 st.space("xsmall")
             if page != "Drivers" or navigation.is_search(run):
-                navigation.link(page, width="stretch")
+                navigation.link(page, navigation.name(page, run), width="stretch")
     with st.container(border=True, gap="xsmall", key="viewing"):
         if run is None:
             st.caption("No run is open.")

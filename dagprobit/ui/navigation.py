@@ -76,5 +76,10 @@ def is_search(run: runs.StoredRun | None) -> bool:
     return False
 
 
+def name(page: str, run: runs.StoredRun | None) -> str:
+    """What the page is called for this run. Where the outcome came first, nothing drives it."""
+    return "All genes" if page == "Drivers" and run and is_search(run) and not run.seeks_drivers else page
+
+
 def go(page: str, run: runs.StoredRun | None = None) -> NoReturn:
     st.switch_page(script(page), query_params=_query(run))

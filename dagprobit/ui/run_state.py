@@ -73,11 +73,12 @@ def next_pages(**first: str) -> None:
 
 def findings(view: View) -> None:
     widgets.answer(view.once(sentences.answer_sentence))
-    trust(view)
+    verdict_and_trust(view)
     if view.posterior.is_search:
         next_pages(Drivers="All genes")
         clicks.chart(view, view.once(plots.all_genes), "all_genes")
     else:
         next_pages()
         clicks.chart(view, view.once(plots.network_graph), "network", hint=clicks.NETWORK_HINT)
-    st.caption(escape(sentences.run_sentence(view.posterior)))
+    diagnostics = view.shown.diagnostics()
+    st.caption(escape(f"{sentences.run_sentence(view.posterior)} {diagnostics.verdict * diagnostics.converged}"))

@@ -67,6 +67,16 @@ def test_a_numeric_outcome_is_cut(visit, table):
     assert prepared(app).outcome.sum() == 40
 
 
+def test_a_small_experiment_on_probes_uses_all_genes_only_if_the_outcome_came_first(visit):
+    genes = pd.DataFrame(np.random.default_rng(0).normal(8, 1, (6, 250))).add_suffix("_at")
+    app = upload(visit("Data"), genes.assign(sample=list("abcdef"), arm=list("xxxyyy")))
+    answer(app, "effect")
+    assert prepared(app).summary.startswith("30 genes (the most variable of 250) in 6 samples")
+    answer(app, "cause")
+    assert prepared(app).summary.startswith("a search of 250 genes")
+    assert any("probe ids" in caption.value for caption in app.caption)
+
+
 def test_genes_are_listed_ranked_transformed_and_renamed(visit, table):
     app = upload(visit("Data"), table.drop(columns="site"))
     labelled(app.radio, "Which genes?").set_value("A list that I paste").run()

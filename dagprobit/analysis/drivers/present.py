@@ -49,7 +49,7 @@ def present(posterior: Posterior, result: Findings) -> list[Block]:
         ]
     is_named = ~table["role"].isin(["marker", "none"])
     likely = _listed(table, is_named | (table["probability"] >= LEAST_PROBABILITY))
-    title = "The likeliest drivers" if is_named.any() else "The likeliest genes, of which none is a finding"
+    title = "The likeliest drivers" if is_named.any() else "The likeliest genes, none of them a driver"
     if found.consequences.found:
         likely, title = table[is_named].head(MOST_LISTED), "The possible consequences"
     reach = [] if found.consequences.found else [sentences.reach(found)]

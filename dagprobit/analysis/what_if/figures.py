@@ -133,5 +133,5 @@ def best_pairs(posterior: Posterior, pairs: pd.DataFrame, most: int = 10) -> go.
 def _removed(posterior: Posterior, table: pd.DataFrame, labels: list[str], name: str = "") -> go.Figure:
     values = table[["risk_removed", "lower", "upper"]]
     figure = style.new_figure(estimates(values, np.arange(len(table)), labels, name, style.LOWERS))
-    set_difference_axes(figure, labels, f"{style.risk(posterior)} removed")
+    set_difference_axes(figure, labels, f"{style.risk(posterior)} removed", is_narrow=True)
     return figure.update_layout(yaxis=phrase_axis(labels))

@@ -1,5 +1,6 @@
 """Which genes, on what scale, and under which names."""
 
+import re
 from typing import Any
 
 import streamlit as st
@@ -7,7 +8,7 @@ import streamlit as st
 from dagprobit.data import DEFAULT_TOP, DUPLICATE_RULES, MAX_GENES, MISSING_RULES, TRANSFORMS, read_table
 from dagprobit.data.parsing.cycles import CT, DELTA_CT
 from dagprobit.data.preparation.preparing import MOST_GENES_TAKEN_WHOLE, WHOLE
-from dagprobit.discovery.settings import FEWEST_SAMPLES
+from dagprobit.discovery.settings import FEWEST_FOR_RESPONSES, FEWEST_SAMPLES
 from dagprobit.places import control
 from dagprobit.ui import uploads, widgets
 from dagprobit.ui.preparing.choices import kept, remembered
@@ -15,16 +16,17 @@ from dagprobit.ui.text import escape
 from dagprobit.ui.uploads import Reading
 
 SEARCH, ALL, TOP, LIST = "Search the whole matrix", "All genes", "The most variable", "A list that I paste"
+_PROBE = re.compile(r".+_at|ILMN_\d+|A_\d+_P\d+")
 _PASTE = "TP53, ESR1, il8 … in any case, with any separator"
 
 
-def genes_section(reading: Reading) -> dict[str, Any]:
+def genes_section(reading: Reading, chosen: dict[str, Any]) -> dict[str, Any]:
     """Folded away, since the defaults suit most files. Raw Ct values need a look at their reference genes."""
     is_open = reading.data.scale == CT
     with st.expander("Which genes, and on what scale", is_open, icon=":material/genetics:"):
         left, right = st.columns(2, gap="large")
         with left:
-            arguments = _which(reading)
+            arguments = _which(reading, FEWEST_FOR_RESPONSES if chosen["outcome_is"] == "cause" else FEWEST_SAMPLES)
         with right:
             arguments |= _scale(reading)
         with st.expander("Probes, repeated genes and missing values", icon=":material/tune:"):
@@ -34,12 +36,21 @@ def genes_section(reading: Reading) -> dict[str, Any]:
                 arguments["duplicates"] = _choice("duplicates", DUPLICATE_RULES, "highest_mean", reading.key)
             with right:
                 arguments["missing"] = _choice("missing", MISSING_RULES, "median", reading.key)
+    if not (arguments["symbols"] or arguments["probe_map"] or reading.data.labels) and _are_probes(reading):
+        st.caption(
+            "The genes have probe ids. To see their symbols, add the platform's table of probes in the box above."
+        )
     return arguments
 
 
-def _which(reading: Reading) -> dict[str, Any]:
+def _are_probes(reading: Reading) -> bool:
+    names = reading.data.expression.columns[:100]
+    return sum(bool(_PROBE.fullmatch(name)) for name in names) > len(names) / 2
+
+
+def _which(reading: Reading, fewest_samples: int) -> dict[str, Any]:
     total, key = reading.data.expression.shape[1], reading.key
-    search = [SEARCH] * (total > DEFAULT_TOP and len(reading.data.expression) >= FEWEST_SAMPLES)
+    search = [SEARCH] * (total > DEFAULT_TOP and len(reading.data.expression) >= fewest_samples)
     if total > MOST_GENES_TAKEN_WHOLE:
         ways = [*search, TOP, LIST] + [ALL] * (total <= MAX_GENES)
     else:
@@ -50,7 +61,7 @@ def _which(reading: Reading) -> dict[str, Any]:
         help="A search weighs every gene, and builds the network round those that matter. The other ways take the "
         "chosen genes for all there is. Picking genes because they differ between the outcome's groups in these same "
         "samples makes their effects look larger than they are.",
-        **kept("way", key),
+        **kept("way", bool(search), key),
     )
     if way == SEARCH:
         help = "Genes that you want to ask about, whether or not the search picks them."

@@ -50,8 +50,11 @@ class Prepared:
     def summary(self) -> str:
         """A sentence or two, to follow "Ready to run:"."""
         study, (samples, genes) = self.study, self.genes.shape
+        which = "a search of " * self.is_search + counted(genes, "gene")
+        if self.record["chosen_by"] == "variance":
+            which += f" (the most variable of {self.record['genes_in_file']:,})"
         data = (
-            f"{'a search of ' * self.is_search}{counted(genes, 'gene')} in {counted(samples, 'sample')}, of which "
+            f"{which} in {counted(samples, 'sample')}, of which "
             f"{int(self.outcome.sum()):,} have the event ({self.outcome.name}: {self.record['event']})"
         )
         question = "which genes drive the risk" if study.has_risk else "which genes respond to it"

@@ -101,6 +101,18 @@ def test_an_outcome_that_came_first_has_responses_and_says_how_the_network_was_c
     assert "5 of 300 genes, chosen for responding most" in " ".join(sentences.trust_summary(came_first()))
 
 
+def test_genes_that_differ_most_by_chance_do_not_respond_in_three_samples_against_three():
+    genes = pd.DataFrame(np.random.default_rng(0).standard_normal((6, 3000))).add_prefix("g")
+    genes.iloc[3:, 0] += 90
+    outcome = pd.Series([0, 0, 0, 1, 1, 1], name="treated")
+    found = dagprobit.discover(genes, outcome, outcome_is="cause", network_size=5, iterations=64)
+    answer = find("responses").answer(found)
+    assert answer.reading.startswith("1 of the network's 5 genes probably responds to treated. g0 ")
+    routes = next(block.texts for block in answer.blocks if isinstance(block, Table)).set_index("Gene")["Route"]
+    assert set(routes.drop("g0")) == {"no finding"}
+    assert "chance alone" in sentences.gene_sentence(found, routes.drop("g0").index[0])
+
+
 def test_trust_tells_of_the_background_and_of_the_check_for_consequences():
     calm, alarmed = (" ".join(sentences.trust_summary(found)) for found in (with_driver(), with_consequences()))
     assert re.search(r"All 300 genes were searched, beside broad programmes that explain \d+% to \d+%", calm)
