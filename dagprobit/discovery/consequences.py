@@ -35,10 +35,10 @@ class Consequences:
 
 
 def find_consequences(whole: Study, search: Search) -> Consequences:
-    return check(whole, search.design.genes, _broad_programmes(whole, search.design), search.likely_parents)
+    return check(whole, search.design.genes, broad_programmes(whole, search.design), search.likely_parents)
 
 
-def _broad_programmes(study: Study, design: Design) -> np.ndarray:
+def broad_programmes(study: Study, design: Design) -> np.ndarray:
     """Samples × the constant, the covariates, and the scores of the programmes that lead among samples of one outcome.
 
     Enough consequences make a programme of their own, behind which they would hide. It is not among these.

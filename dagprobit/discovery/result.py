@@ -14,6 +14,7 @@ from dagprobit.discovery import background, roles, sentences, storage
 from dagprobit.discovery.association import association, q_values
 from dagprobit.discovery.consequences import Consequences, find_consequences
 from dagprobit.discovery.design import Adjustment
+from dagprobit.discovery.modules import modules
 from dagprobit.discovery.search import Search, diagnose_search, joined, slopes_of
 from dagprobit.discovery.settings import SearchSettings
 from dagprobit.discovery.stand_ins import stand_ins
@@ -23,6 +24,7 @@ from dagprobit.model.draws import Draws, with_outcome
 from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.interventions import tails_of
+from dagprobit.posterior.labels import unlabelled
 from dagprobit.posterior.storage import Arrays, Header
 from dagprobit.sampling.convergence import Diagnostics, diagnose
 
@@ -82,7 +84,7 @@ class Discovery(Posterior):
     def _drivers(self) -> pd.DataFrame:
         z = self._association
         table = roles.gene_table(
-            self.whole, self.task, self.search, q_values(z), self.consequences, list(self.stand_ins)
+            self.whole, self.task, self.search, q_values(z), self.consequences, [*self.stand_ins, *self.modules]
         )
         table.insert(table.columns.get_loc("q_value"), "association", z)
         return table.iloc[np.lexsort([-np.abs(z), -table["probability"]])]
@@ -109,6 +111,13 @@ class Discovery(Posterior):
         """Likely parents that lose their effect beside an annotation, each with that annotation. None is a driver."""
         found = stand_ins(self.whole, self.search) if self.search else {}
         return {self.whole.genes.columns[gene]: annotation for gene, annotation in found.items()}
+
+    @cached_property
+    def modules(self) -> dict[str, tuple[str, ...]]:
+        """Likely parents that their closest genes could replace, each with those genes. None is a driver."""
+        # Only the run under its own names knows which probes measure one gene.
+        found, names = modules(unlabelled(self).whole, self.search) if self.search else {}, self.whole.genes.columns
+        return {names[gene]: tuple(names[others]) for gene, others in found.items()}
 
     def summary(self) -> str:
         """The answer, in a sentence or two."""

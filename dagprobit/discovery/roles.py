@@ -12,7 +12,7 @@ from dagprobit.sampling.convergence import is_judgeable
 
 ROLES = {
     "driver": "Acts on the outcome with a probability of at least 90%, has no rival, and passed every check.",
-    "candidate": "One of a set that holds a driver, or likelier than not but short of a driver.",
+    "candidate": "One of a set of likely drivers, or likelier than not but short of a driver.",
     "possible consequence": "Goes with the outcome, which seems to change expression. It may follow and not lead.",
     "assumed": "A rule required its link to the outcome.",
     "responds": "Differs with an outcome that came first, at a false discovery rate of 5%.",
@@ -29,7 +29,7 @@ def gene_table(
     search: Search | None,
     q_values: np.ndarray,
     consequences: Consequences,
-    stand_ins: list[str],
+    doubted: list[str],
 ) -> pd.DataFrame:
     """The table of `Discovery.drivers`, in the matrix's order and without the association."""
     count, differs = len(q_values), q_values <= FALSE_DISCOVERIES
@@ -47,7 +47,7 @@ def gene_table(
         role[consequences.genes] = "possible consequence"
         if is_judgeable(history) and not consequences.found:
             is_agreed = history.chain_probabilities().min(axis=0) >= EVERY_CHAIN
-            role[(probability >= DRIVER) & is_agreed & ~has_rival & ~whole.genes.columns.isin(stand_ins)] = "driver"
+            role[(probability >= DRIVER) & is_agreed & ~has_rival & ~whole.genes.columns.isin(doubted)] = "driver"
         role[task.parents_by_rule(whole, "required")] = "assumed"
     columns = {"probability": probability, "set": pd.array(number, "Int64"), "role": role, "coefficient": coefficient}
     return pd.DataFrame(columns | {"q_value": q_values, "error": error}, whole.genes.columns.rename("gene"))

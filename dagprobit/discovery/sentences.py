@@ -46,17 +46,19 @@ def _further_probes(found: "Discovery", table: pd.DataFrame) -> dict[str, str]:
 
 
 def _open_sets(found: "Discovery") -> list[tuple[str, ...]]:
-    """Those with several genes, unless they stand in for an annotation."""
-    return [genes for genes in found.sets()["genes"] if len(genes) > 1 and found.stand_ins.keys().isdisjoint(genes)]
+    """Those with several genes, unless they stand in for an annotation or a module."""
+    doubted = {*found.stand_ins, *found.modules}
+    return [genes for genes in found.sets()["genes"] if len(genes) > 1 and doubted.isdisjoint(genes)]
 
 
 def _lone_candidates(found: "Discovery", table: pd.DataFrame) -> pd.DataFrame:
-    accounted_for = [*found.stand_ins, *(gene for genes in found.sets()["genes"] if len(genes) > 1 for gene in genes)]
+    in_sets = (gene for genes in found.sets()["genes"] if len(genes) > 1 for gene in genes)
+    accounted_for = [*found.stand_ins, *found.modules, *in_sets]
     return table[(table["role"] == "candidate") & ~table.index.isin(accounted_for)]
 
 
 def _stand_ins(found: "Discovery", table: pd.DataFrame) -> list[str]:
-    """A sentence for each annotation. What a rule required is not questioned."""
+    """A sentence for each annotation, and for each other module. What a rule required is not questioned."""
     by_annotation: dict[str, list[str]] = {}
     for gene, annotation in found.stand_ins.items():
         if table.at[gene, "role"] != "assumed":
@@ -66,7 +68,12 @@ def _stand_ins(found: "Discovery", table: pd.DataFrame) -> list[str]:
         f"{'loses its' if len(genes) == 1 else 'lose their'} effect beside it: "
         f"adjust for {annotation} and search again."
         for annotation, genes in by_annotation.items()
-    ]
+    ] + [
+        f"{gene} rises and falls with {listing(others, 3)}, whose average goes with {found.outcome.name} too. "
+        "Something that was not recorded, such as a batch or a cell type, may move them all, so it is no driver yet."
+        for gene, others in found.modules.items()
+        if gene not in found.stand_ins and table.at[gene, "role"] != "assumed"
+    ][:MOST_SETS]
 
 
 def summary(found: "Discovery") -> str:
@@ -87,7 +94,7 @@ def summary(found: "Discovery") -> str:
             f"No gene is called a driver, because {outcome} seems to change expression. {listing(leading.index, 4)} "
             f"{'goes' if len(leading) == 1 else 'go'} with it, but may follow from it. If {outcome} came first, say "
             "so and run again, to see which genes respond to it."
-        )
+        ) + " If it did not, look for a batch or a cell type that moves them all." * bool(found.modules)
     drivers, sets = table[table["role"] == "driver"], _open_sets(found)
     parts = []
     if len(drivers):
@@ -243,6 +250,8 @@ def reservation(found: "Discovery", row: pd.Series) -> str:
     rivals = _rivals(found, row)
     if annotation := next(filter(None, map(found.stand_ins.get, [str(row.name), *rivals])), None):
         return f"it goes with {annotation}, and loses its effect beside that, so adjust for {annotation}"
+    if not found.modules.keys().isdisjoint([row.name, *rivals]):
+        return "it belongs to a group of genes that something unrecorded may move together"
     if rivals:
         return f"the data cannot tell it from {listing(rivals, 3)}"
     if row["probability"] >= DRIVER:
@@ -258,7 +267,9 @@ def of_gene(found: "Discovery", row: pd.Series) -> str:
     match row["role"]:
         case "driver":
             return f"{gene} is a driver of {outcome} (probability {chance}): {acts}."
-        case "candidate" if _rivals(found, row) or gene in found.stand_ins or row["probability"] >= DRIVER:
+        case "candidate" if (
+            _rivals(found, row) or gene in {*found.stand_ins, *found.modules} or row["probability"] >= DRIVER
+        ):
             return f"{gene} is a candidate (probability {chance}), and no driver yet: {reservation(found, row)}."
         case "candidate":
             return f"{gene} is a candidate: at a probability of {chance}, it is not sure enough for a driver."

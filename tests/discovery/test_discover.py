@@ -110,6 +110,19 @@ def test_a_gene_that_stands_in_for_an_annotation_is_no_driver(matrix):
     assert table["probability"].min() > 0.95 and list(table["role"]) == ["candidate", "driver"]
 
 
+@pytest.mark.parametrize("cause", ["batch", "G10"])
+def test_a_gene_of_a_module_is_a_driver_only_if_the_others_add_nothing(cause):
+    rng = np.random.default_rng(6)
+    genes, batch = pd.DataFrame(rng.standard_normal((200, 2000))).add_prefix("G"), pd.Series(rng.integers(0, 2, 200))
+    genes.iloc[:, 10:16] += 3 * batch.to_numpy()[:, None]
+    latent = 2 * (batch - 0.5) if cause == "batch" else 0.7 * (genes["G10"] - 1.5)
+    found = dagprobit.discover(genes, events(latent + rng.standard_normal(200)), **JUDGED)
+    roles = found.drivers()["role"]
+    assert list(roles.index[roles == "driver"]) == ["G10"] * (cause == "G10")
+    assert bool(found.modules) == ("not recorded" in found.summary()) == (cause == "batch")
+    assert "very probably" not in found.summary()
+
+
 def test_a_search_that_cannot_be_judged_names_no_driver(planted):
     found = dagprobit.discover(**planted, **SHORT)
     assert found.drivers().at["G0", "probability"] > 0.95 and found.drivers().at["G0", "role"] == "candidate"
