@@ -71,7 +71,8 @@ def fit(
     a, g: the prior of the parameters; by default the number of genes + 2, and 1 / the number of samples.
     seed: the same seed gives the same result on any number of cores, unless the clock ends the run.
     precision: sample until every edge probability has a Monte Carlo error below this.
-    max_seconds: stop then in any case, compilation not counted. By default 110, or 480 above 300 genes.
+    max_seconds: stop then in any case, compilation not counted. By default 110; 285 above 150 genes; 480
+        above 300.
     standardize: centre and scale the genes. Results are in the input's units either way.
     sampler: "auto", or "paper" for the paper's Algorithm 1.
     iterations: make exactly this many sweeps per chain, whatever the precision. There is then no default time limit.

@@ -100,6 +100,15 @@ def _grow_block(plan: Plan, graph: Graph, members: np.ndarray, wanted: int, rng:
 
 
 @kernel
+def _renew_table(
+    model: GeneModel, plan: Plan, graph: Graph, workspace: Workspace, gene: int, rng: np.random.Generator
+) -> None:
+    if not plan.tables_given:
+        draw_candidates(graph, workspace.tables, workspace.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
+        fill_table(model, graph, workspace.tables, workspace.table_room, gene)
+
+
+@kernel
 def _block_moves(
     model: GeneModel, plan: Plan, chain: Chain, workspace: Workspace, halt: np.ndarray, rng: np.random.Generator
 ) -> None:
@@ -111,16 +120,17 @@ def _block_moves(
         len(chain.order),
     )
     for gene in range(p):
-        if not (halt[0] or plan.tables_given):
-            draw_candidates(graph, tables, workspace.table_room, gene, plan.ranked[gene], plan.chance[gene], rng)
-            fill_table(model, graph, tables, workspace.table_room, gene)
+        if not halt[0]:
+            _renew_table(model, plan, graph, workspace, gene, rng)
     for sizes in plan.block_sizes:
         for wanted in sizes:
             if wanted and not halt[0]:
                 size = _grow_block(plan, graph, block.members, wanted, rng)
+                for i in range(size if plan.renewal[wanted] else 0):
+                    if rng.random() < plan.renewal[wanted]:
+                        _renew_table(model, plan, graph, workspace, block.members[i], rng)
                 sum_over_orders(graph, tables, block, room, size)
-                # A larger block costs more to prepare, and fewer of its proposals are accepted.
-                redraw_block(graph, tables, block, room, size, 1 + min((1 << size) >> 7, 128), rng)
+                redraw_block(graph, tables, block, room, size, plan.tries[size], rng)
         for _ in range(TURNS):
             turn_covered_edges(graph, plan.sure_pairs, rng)
             tally_edges(graph, chain.tally, 1 / (TURNS * len(plan.block_sizes)))

@@ -19,14 +19,14 @@ def no_coupled_blocks(genes: int) -> np.ndarray:
 
 
 def find_coupled_blocks(history: History, p: int) -> np.ndarray:
-    """Blocks × the graph's p nodes, the most involved first. Edges have blocks in proportion to their squared error."""
+    """Blocks × the graph's p nodes, the most involved first. The least precise edges have by far the most."""
     edges, errors = history.probabilities[:p, :p], history.errors[:p, :p]
     blocks = no_coupled_blocks(p)
     child, parent = np.nonzero((edges.T > RARE) & (edges.T < 1 - RARE))
     if not len(child):
         return blocks
     present = _presence(history, parent, child)
-    leads, copies = np.unique(share_out(errors[parent, child] ** 2 + 1e-18, len(blocks)), return_inverse=True)
+    leads, copies = np.unique(share_out(errors[parent, child] ** 4 + 1e-30, len(blocks)), return_inverse=True)
     count, mean = len(present), present.mean(axis=0, dtype=float)
     covariance = (present[:, leads].T @ present) / count - np.outer(mean[leads], mean)
     variance = mean * (1 - mean) + 1 / count

@@ -1,5 +1,6 @@
 """What the default sampler learns from its own run. It is saved with the run, so that a continued run goes on alike."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,13 @@ from dagprobit.model.draws import Draws
 from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.coupling import find_coupled_blocks, no_coupled_blocks
-from dagprobit.sampling.history import History
+from dagprobit.sampling.history import MOST_SEGMENTS, History
 from dagprobit.sampling.outcome.marginal import quadratic_terms
 
 MOST_OUTCOME_STEPS = 64
 MOST_EFFORT = 6
 SLOW_SWEEPS = 5  # an edge that takes longer than this to forget its state calls for larger blocks
-ESCALATE_AFTER = 128  # sweeps; until then chains differ because of their starts
+ESCALATE_AFTER = 32  # sweeps; until then chains differ because of their starts
 FORMER_NAMES = {"teams": "coupled"}  # in files of format version 1
 
 
@@ -52,12 +53,13 @@ def first_terms(outcome: OutcomeModel) -> np.ndarray:
 
 
 def learn(memory: Memory, genes: GeneModel, outcome: OutcomeModel | None, history: History) -> Memory:
-    """Take in the run so far. The outcome gets more steps while it is the less precise part."""
-    # The sweeps that it takes to forget the slowest edge, if its probability were a half.
-    lags = 4 * history.errors**2 * history.sweeps * history.chains
+    """Take in the run so far. The outcome gets more steps while it is slow, or the less precise part."""
+    # The sweeps that it takes, under the present plan, to forget each edge, if its probability were a half.
+    recent = replace(history, segments=history.segments[-MOST_SEGMENTS // 4 :])
+    lags = 4 * recent.errors**2 * sum(segment.sweeps for segment in recent.segments) * history.chains
     gene_lag = lags[:, :-1].max()
     slow = history.sweeps >= ESCALATE_AFTER and gene_lag > SLOW_SWEEPS
-    effort = memory.effort + (1 if slow else -1 if gene_lag < SLOW_SWEEPS / 3 else 0)
+    effort = memory.effort + (1 if slow else -1 if gene_lag < SLOW_SWEEPS / 2 else 0)
     memory = memory._replace(
         probabilities=history.probabilities,
         errors=history.errors,
@@ -66,7 +68,7 @@ def learn(memory: Memory, genes: GeneModel, outcome: OutcomeModel | None, histor
     )
     if outcome is None:
         return memory
-    outcome_lag, enough = max(lags[:, -1].max(), _scale_lag(history)), max(gene_lag, 2)
+    outcome_lag, enough = max(lags[:, -1].max(), _scale_lag(history)), min(max(gene_lag, 2), SLOW_SWEEPS)
     steps = memory.outcome_steps * (2 if outcome_lag > enough else 0.5 if outcome_lag < enough / 3 else 1)
     return memory._replace(
         outcome_terms=_learned_terms(outcome, history), outcome_steps=np.clip(steps, 1, MOST_OUTCOME_STEPS).astype(int)

@@ -16,10 +16,12 @@ from dagprobit.sampling.outcome.marginal import Approximation, approximate
 TABLE_WIDTH = 12
 MEAN_CANDIDATES = 9.5
 USUAL_SIZES = (5, 6, 7, 8, 6, 7)
+MIDDLING_SIZES = (8, 8, 9)
 LARGE_BLOCK = 10
-BLOCKS_PER_GENE = 4.0
+BLOCKS_PER_GENE = 3.0
 ROUNDS = 16
-WHOLE_TRIES = 8
+WHOLE_TRIES = 16
+JUMPS = 16
 POOL_SIZE = 256
 
 LARGEST_BLOCK = LARGE_BLOCK + MOST_EFFORT
@@ -38,6 +40,8 @@ class Plan(NamedTuple):
     coupled: np.ndarray
     coupled_share: np.ndarray  # per size, of the blocks that are coupled ones and not grown
     block_sizes: np.ndarray  # rounds × blocks; edges are counted after each round, and 0 stands for no block
+    renewal: np.ndarray  # per size: the chance that a member's candidates are drawn afresh for the block
+    tries: np.ndarray  # per size: a larger block costs more to prepare, and fewer of its proposals are accepted
     whole_tries: int
     tables_given: bool = False  # the caller fills the tables with a score of its own, so only they may decide a move
 
@@ -47,6 +51,7 @@ class OutcomePlan(NamedTuple):
     partners: np.ndarray  # as in `Plan`
     normal: Approximation
     steps: int  # per sweep
+    jumps: int  # of each kind, per step
 
 
 def make_plan(model: GeneModel, memory: Memory) -> Plan:
@@ -60,7 +65,8 @@ def make_plan(model: GeneModel, memory: Memory) -> Plan:
     sure &= model.group[:, None] == model.group  # an experiment on either gene tells the two directions apart
     doubt = np.maximum(errors, errors.T).max(axis=0) ** 2
     # Where one block holds all genes, further effort is best spent on that one.
-    effort, whole_effort = (0, int(memory.effort)) if p <= MAX_WHOLE else (int(memory.effort), 0)
+    is_whole, sizes = p <= MAX_WHOLE, np.arange(LARGEST_BLOCK + 1)
+    blocks = np.resize(USUAL_SIZES, p) if is_whole else _block_sizes(p, int(memory.effort))
     return Plan(
         ranked=ranked.astype(np.int16),
         chance=np.take_along_axis(chance, ranked, axis=1),
@@ -69,9 +75,11 @@ def make_plan(model: GeneModel, memory: Memory) -> Plan:
         neighbours=_pools(link + 0.03 * likeness),
         seeds=share_out(doubt + 0.2 * doubt.mean() + 1e-18, 16 * p),
         coupled=memory.coupled,
-        coupled_share=np.where(np.arange(LARGEST_BLOCK + 1) < LARGE_BLOCK, 0.5, 1.0) * memory.coupled.any(),
-        block_sizes=_block_sizes(p, effort) if model.free.any() else np.zeros((1, 0), np.int64),
-        whole_tries=WHOLE_TRIES << 2 * min(whole_effort, 3),
+        coupled_share=np.clip(0.5 + 0.25 * (sizes - 7), 0.5, 1) * memory.coupled.any(),
+        block_sizes=_in_rounds(np.minimum(blocks, p)) if model.free.any() else np.zeros((1, 0), np.int64),
+        renewal=np.clip(0.1 * (sizes - 7), 0, 0.5) * (not is_whole),
+        tries=1 + (2 ** (0.75 * sizes - 5)).astype(np.int64),
+        whole_tries=WHOLE_TRIES << min(2 * int(memory.effort), 5),
     )
 
 
@@ -82,15 +90,19 @@ def make_outcome_plan(outcome: OutcomeModel, plan: Plan, memory: Memory) -> Outc
         partners=plan.partners,
         normal=approximate(outcome, memory.outcome_terms),
         steps=max(1, min(int(memory.outcome_steps), int(OUTCOME_WORK / (samples * (columns + 500))))),
+        jumps=JUMPS * min(int(memory.outcome_steps), 4),
     )
 
 
 def _block_sizes(genes: int, effort: int) -> np.ndarray:
-    """Mostly small blocks, and a large one per 16 genes. Each step of effort adds a size, at twice the cost."""
+    """Mostly small blocks, and a large one per 32 genes. Each step of effort adds middling ones, and a larger size."""
     usual = np.resize(USUAL_SIZES, math.ceil(BLOCKS_PER_GENE * genes))
-    large = [np.full(math.ceil(genes / 16 * (1 + effort) / 2**step), LARGE_BLOCK + step) for step in range(effort + 1)]
-    sizes = np.minimum(np.concatenate([usual, *large]), genes).astype(np.int64)
-    return np.pad(sizes, (0, -len(sizes) % ROUNDS)).reshape(-1, ROUNDS).T.copy()
+    large = [np.full(math.ceil(genes / 32 * (1 + effort) / 2**step), LARGE_BLOCK + step) for step in range(effort + 1)]
+    return np.concatenate([usual, np.resize(MIDDLING_SIZES, genes * effort), *large])
+
+
+def _in_rounds(sizes: np.ndarray) -> np.ndarray:
+    return np.pad(sizes, (0, -len(sizes) % ROUNDS)).reshape(-1, ROUNDS).T.astype(np.int64, order="C")
 
 
 def _likeness(scatter: np.ndarray) -> np.ndarray:

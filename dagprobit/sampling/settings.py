@@ -21,8 +21,8 @@ Edges = tuple[tuple[str, str], ...]
 
 
 def default_seconds(genes: int) -> float:
-    """With the summaries, a run then ends within two minutes, or within ten for many genes."""
-    return 110.0 if genes <= MANY_GENES else 480.0
+    """With the summaries, a run then ends within two minutes, within five, or within ten."""
+    return 110.0 if genes <= 150 else 285.0 if genes <= MANY_GENES else 480.0
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Settings:
         "Time limit, in seconds",
         "Stop after this many seconds in any case. The run can be continued.",
         default=lambda run: None if run.iterations else default_seconds(run.genes),
-        by_default=f"110, or 480 above {MANY_GENES} genes",
+        by_default=f"110, 285 above 150 genes, or 480 above {MANY_GENES} genes",
         may_be_infinite=True,
     )
     standardize: bool = setting(

@@ -20,6 +20,8 @@ from dagprobit.sampling.outcome.state import Regression, adopt, list_parents, lo
 SHORTEST_STEP, STEP_RANGE = 0.15, 8.0
 TRAVEL = 4.0
 MOST_LEAPS = 16
+# For `jump`, so that a poor approximation cannot bar a good proposal.
+SCREEN_TRUST, SCREEN_LIMIT = 0.8, 4.0
 
 
 class Approximation(NamedTuple):
@@ -99,21 +101,29 @@ def _log_spread(offset: float) -> float:
 
 
 @kernel
+def _log_odds(model: OutcomeModel, gene: int, mean: float, log_width: float) -> float:
+    """Of the gene as a further parent, by the approximation. `mean` is in units of its slope's standard deviation."""
+    return 0.5 * mean * mean + log_width + 0.5 * math.log(model.g) + model.edge_log_odds[gene]
+
+
+@kernel
 def jump(
     model: OutcomeModel, normal: Approximation, state: Regression, removed: int, added: int, rng: np.random.Generator
 ) -> None:
     """Propose to lose one parent and gain another; either may be NO_GENE. The caller's choice must be symmetric.
 
     The other parameters shift to make up for the change, which is a shear and so has no Jacobian. In an exchange the
-    new slope takes the old one's standardised place.
+    new slope takes the old one's standardised place. The approximation's own odds screen a proposal first, which spares
+    most passes over the samples (Christen and Fox 2005).
     """
     shared, point, direction = _load(state, removed), state.point, state.direction
-    log_ratio = 0.0
+    log_ratio, screen = 0.0, 0.0
     if removed >= 0:
         mean = _condition(model, normal, state, shared, removed)
         steps = point[shared] / direction[shared]
-        offset = steps - mean
-        log_ratio += _log_spread(offset) - math.log(direction[shared])
+        offset, log_width = steps - mean, math.log(direction[shared])
+        log_ratio -= log_width
+        screen -= _log_odds(model, removed, mean, log_width)
         for j in range(shared):
             point[j] -= steps * direction[j]
     else:
@@ -122,11 +132,16 @@ def jump(
     if added >= 0:
         if removed >= 0 and normal.precision[removed, added] < 0:
             offset = -offset
-        steps, point[shared] = _condition(model, normal, state, shared, added) + offset, 0.0
-        log_ratio -= _log_spread(offset) - math.log(direction[shared])
+        mean, point[shared] = _condition(model, normal, state, shared, added), 0.0
+        log_width = math.log(direction[shared])
+        log_ratio += log_width
+        screen += _log_odds(model, added, mean, log_width)
         for j in range(shared + 1):
-            point[j] += steps * direction[j]
-    _decide(model, state, shared + (added >= 0), log_ratio, rng)
+            point[j] += (mean + offset) * direction[j]
+    screen = min(max(SCREEN_TRUST * screen, -SCREEN_LIMIT), SCREEN_LIMIT)
+    if accepts(screen, rng):
+        log_ratio += ((removed >= 0) * 1.0 - (added >= 0)) * _log_spread(offset)
+        _decide(model, state, shared + (added >= 0), log_ratio - screen, rng)
 
 
 @kernel

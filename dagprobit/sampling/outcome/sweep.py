@@ -11,15 +11,12 @@ from dagprobit.sampling.outcome.marginal import hmc_step, jump, knot_step, stret
 from dagprobit.sampling.outcome.state import Regression, record_outcome, tally_parents
 from dagprobit.sampling.plan import OutcomePlan
 
-JUMPS = 6  # of each kind, per step
-ORDERED_JUMPS = 3  # the latent step does more where Z is known more closely, and a pass over the samples costs more
-
 
 @kernel
 def _jumps(model: OutcomeModel, plan: OutcomePlan, state: Regression, rng: np.random.Generator) -> None:
     """Propose in turn to add or remove a parent, and to exchange one."""
     p = len(model.free)
-    for attempt in range(2 * (JUMPS if len(state.knots) == 1 else ORDERED_JUMPS)):
+    for attempt in range(2 * plan.jumps):
         gene, other = from_pool(plan.pool, p, rng), NO_GENE
         if attempt % 2:
             other = from_pool(plan.pool if rng.random() < 0.5 else plan.partners[gene], p, rng)
