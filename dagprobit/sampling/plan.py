@@ -9,7 +9,7 @@ from dagprobit.model.probit import OutcomeModel
 from dagprobit.model.scores import GeneModel
 from dagprobit.sampling.coupling import share_out
 from dagprobit.sampling.memory import MOST_EFFORT, Memory
-from dagprobit.sampling.moves.whole import MAX_GENES as MAX_WHOLE
+from dagprobit.sampling.moves import whole
 from dagprobit.sampling.outcome.marginal import Approximation, approximate
 
 # These were tuned for the least CPU time × squared error on the example and on sets of co-expressed genes.
@@ -64,8 +64,8 @@ def make_plan(model: GeneModel, memory: Memory) -> Plan:
     sure = (chance >= 1) & (np.argsort(ranked, axis=1) < TABLE_WIDTH)
     sure &= model.group[:, None] == model.group  # an experiment on either gene tells the two directions apart
     doubt = np.maximum(errors, errors.T).max(axis=0) ** 2
-    # Where one block holds all genes, further effort is best spent on that one.
-    is_whole, sizes = p <= MAX_WHOLE, np.arange(LARGEST_BLOCK + 1)
+    # Where one block holds all genes, few others are needed, and further effort is best spent on that one.
+    is_whole, sizes = p <= whole.MAX_GENES, np.arange(LARGEST_BLOCK + 1)
     blocks = np.resize(USUAL_SIZES, p) if is_whole else _block_sizes(p, int(memory.effort))
     return Plan(
         ranked=ranked.astype(np.int16),

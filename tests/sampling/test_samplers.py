@@ -47,6 +47,15 @@ def test_edge_cap_matches_enumeration():
     assert posterior.draws.edge_counts.max() == 3
 
 
+def test_the_papers_sampler_corrects_for_each_graphs_number_of_moves():
+    """With one edge at most, the empty graph has six moves and any other two."""
+    rng = np.random.default_rng(0)
+    genes, outcome = pd.DataFrame(rng.standard_normal((30, 3))).add_prefix("G"), pd.Series(np.arange(30) % 2, name="y")
+    posterior = run("paper", genes, outcome, edge_prior=0.8, max_edges=1, forbidden=[(gene, "y") for gene in genes])
+    edges, exact = all_dags(3).sum(axis=(1, 2)), dag_posterior(standardized(genes), 0.8)
+    assert_mean(posterior.draws.edge_counts, exact[edges == 1].sum() / exact[edges <= 1].sum())
+
+
 def assert_outcome(posterior, levels, grid):
     mass, slopes = grid["mass"].to_numpy(), grid[[0, 1]].to_numpy()
     assert_edges(posterior, np.s_[:2, 2], mass @ (slopes != 0))
