@@ -20,7 +20,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
-from tests.browser.driving import FLAGS, ROOT, Server, Tab, find_chromium
+from tests.browser.driving import FLAGS, ROOT, Server, Tab, find_chromium, new_visitor
 
 READING_SECONDS = 10  # on the first page, before the click
 QUIET_SECONDS = 1.5
@@ -49,8 +49,7 @@ def command(folder: Path) -> None:
 
 
 def visitor(browser: Browser, server: Server) -> Tab:
-    tab = Tab(browser, server)
-    tab.context.unroute_all()  # which would turn the browser's cache off
+    tab = Tab(new_visitor(browser), server)
     tab.page.add_init_script(WATCH)
     return tab
 
@@ -74,7 +73,7 @@ def first_click(folder: Path, browser: Browser) -> None:
         open_home(tab, "first page after installing, until its first button")
         time.sleep(max(READING_SECONDS - (time.perf_counter() - opened), 0))
         run_example(tab, "Run the example", f"first click on the example, {READING_SECONDS} s after the page opens")
-        tab.context.close()
+        tab.page.close()
 
 
 def drawn(tab: Tab, work: str, act: Callable[[], object]) -> float:
@@ -123,7 +122,7 @@ def pages(folder: Path, browser: Browser) -> None:
         run_example(tab, "Search the whole matrix", "click on the whole-matrix example")
         time.sleep(QUIET_SECONDS * 2)
         tour(tab, [*results, "Drivers"], "changing page of the search, the first time")
-        tab.context.close()
+        tab.page.close()
 
 
 def main() -> None:

@@ -1,9 +1,9 @@
 """Real Chromium against a real server.
 
 app        a `Tab` on the shared server; the test fails if a page shows a traceback or asks another host for anything
-example    the id of a finished run of the example on that server: `app.open("Network", example)`
-add_run    stores a posterior on that server, and returns its id
-serve      starts a server of the test's own; `new_tab(server)` visits it, as a new visitor each time
+add_run    stores a posterior on that server, and returns its id: `app.open("Network", add_run(posterior))`
+serve      starts a server of the test's own
+new_tab    opens another tab on a server; with `stranger=True`, as a new visitor
 """
 
 import os
@@ -15,9 +15,7 @@ from contextlib import suppress
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-import dagprobit
-from dagprobit.resources import EXAMPLE, EXAMPLE_OUTCOME
-from tests.browser.driving import FLAGS, PATIENCE_SECONDS, Server, Tab, find_chromium
+from tests.browser.driving import FLAGS, PATIENCE_SECONDS, Server, Tab, find_chromium, new_visitor
 
 HOW_TO_INSTALL = (
     "The browser tests need Chromium. Install it with `sudo apt-get install chromium` or "
@@ -67,18 +65,24 @@ def serve(tmp_path_factory):
         started.close()
 
 
+@pytest.fixture(scope="module")
+def visitor(browser):
+    """The same in every test, so that the page's scripts are loaded and compiled once."""
+    return new_visitor(browser)
+
+
 @pytest.fixture
-def new_tab(browser):
+def new_tab(browser, visitor):
     tabs = []
 
-    def open_tab(server, **options):
-        tabs.append(Tab(browser, server, **options))
+    def open_tab(server, stranger=False):
+        tabs.append(Tab(new_visitor(browser) if stranger else visitor, server))
         return tabs[-1]
 
     yield open_tab
     for tab in tabs:
         with suppress(Error):
-            tab.context.close()
+            tab.page.close()
     assert [url for tab in tabs for url in tab.foreign_requests] == []
 
 
@@ -90,8 +94,3 @@ def app(new_tab, server):
 @pytest.fixture(scope="session")
 def add_run(server):
     return server.add
-
-
-@pytest.fixture(scope="session")
-def example(add_run):
-    return add_run(dagprobit.fit(*dagprobit.read(EXAMPLE).prepare(EXAMPLE_OUTCOME), precision=0.02), "The example")

@@ -27,6 +27,10 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # The first two would render an address bar for each window; the others call home. This replaces Playwright's list.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,MediaRouter,NetworkTimeServiceQuerying,"
+    "OptimizationHints,PreconnectToSearch,HttpsUpgrades,PaintHolding",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # Playwright's own blocking turns the cache off
 ]
 
 
@@ -80,20 +84,25 @@ class Server:
             runs.StoredRun(folder).delete()  # which ends its workers
 
 
-class Tab:
-    """One visitor at a laptop. `page` is Playwright's; `main` and `sidebar` are locators."""
+def new_visitor(browser, **options):
+    """At a laptop. Their tabs share cookies and a cache."""
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, "reduced_motion": "reduce"} | options)
+    context.set_default_timeout(PATIENCE_SECONDS * 1000)
+    return context
 
-    def __init__(self, browser, server, **options):
+
+class Tab:
+    """`page` is Playwright's; `main` and `sidebar` are locators."""
+
+    def __init__(self, visitor, server):
         self.server, self.foreign_requests = server, []
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
-        self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
-        self.context.route(re.compile(rf"^https?://(?!127\.0\.0\.1:{server.port}/)"), self._refuse)
-        self.page = self.context.new_page()
+        self.page = visitor.new_page()
+        self.page.on("request", self._note)
         self.main, self.sidebar = self.page.get_by_test_id("stMain"), self.page.get_by_test_id("stSidebar")
 
-    def _refuse(self, route):
-        self.foreign_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if request.url.startswith("http") and not request.url.startswith(f"{self.server.url}/"):
+            self.foreign_requests.append(request.url)
 
     @property
     def run_id(self):

@@ -24,7 +24,7 @@ def table():
     return genes.round(4).assign(**{"*status*": status}).rename_axis("sample")
 
 
-def test_one_click_runs_the_example_to_its_figures(app):
+def test_one_click_runs_the_example_to_its_figures_and_another_shows_measurements(app):
     app.open()
     app.click("Run the example")
     app.shows("Converged:")
@@ -34,6 +34,18 @@ def test_one_click_runs_the_example_to_its_figures(app):
     app.go("Network")
     expect(app.figure("edge_probabilities").locator(".heatmaplayer image").first).to_be_visible()
     expect(app.figure("network")).to_contain_text("IFIT3")
+    label = app.figure("network").locator(".scatterlayer").get_by_text("KRT6B", exact=True)
+    for _ in range(100):  # a figure is drawn before it listens to the mouse
+        app.page.mouse.move(0, 0)
+        label.hover(force=True)
+        app.page.wait_for_timeout(300)
+        if app.figure("network").locator(".hovertext").count():
+            break
+    label.click(force=True)
+    expect(app.page.get_by_role("dialog")).to_contain_text("KRT6B by metastasis")
+    app.page.keyboard.press("Escape")
+    expect(app.main.get_by_role("combobox", name="Focus on")).to_have_value("KRT6B")
+    expect(app.figure("network")).not_to_contain_text("IFIT3")
     app.choose("Focus on", "What leads to metastasis")
     expect(app.figure("network")).not_to_contain_text("IFIT3")
     expect(app.figure("network")).to_contain_text("KRT6B")
@@ -47,22 +59,6 @@ def test_one_click_runs_the_example_to_its_figures(app):
 
     app.go("Checks")
     expect(app.figure("traces")).to_be_visible()
-
-
-def test_a_click_on_a_gene_in_the_network_shows_its_measurements_and_focuses_on_it(app, example):
-    app.open("Network", example)
-    label = app.figure("network").locator(".scatterlayer").get_by_text("KRT6B", exact=True)
-    for _ in range(100):  # a figure is drawn before it listens to the mouse
-        app.page.mouse.move(0, 0)
-        label.hover(force=True)
-        app.page.wait_for_timeout(300)
-        if app.figure("network").locator(".hovertext").count():
-            break
-    label.click(force=True)
-    expect(app.page.get_by_role("dialog")).to_contain_text("KRT6B by metastasis")
-    app.page.keyboard.press("Escape")
-    expect(app.main.get_by_role("combobox", name="Focus on")).to_have_value("KRT6B")
-    expect(app.figure("network")).not_to_contain_text("IFIT3")
 
 
 def test_an_upload_with_awkward_names_goes_to_downloads_and_back(app, table, tmp_path):
@@ -114,6 +110,7 @@ def test_an_uploaded_matrix_outlasts_a_refresh_and_is_searched_to_a_named_driver
     app.shows("Ready to run: a search of 250 genes")
     app.click("Start the run")
     app.shows(re.compile(r"\bG7\b.*\bdrive"))
+    expect(app.figure("all_genes")).to_contain_text("G7")
     assert app.server.run(app.run_id).posterior().drivers().query("role == 'driver'").index.tolist() == ["G7"]
 
 

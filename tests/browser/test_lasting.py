@@ -17,9 +17,7 @@ def start_endless_run(app, name="Endless"):
     return app.run_id
 
 
-def test_a_run_survives_a_refresh_a_closed_tab_and_a_restart_then_stops_and_continues(serve, new_tab):
-    server = serve()
-    app = new_tab(server)
+def test_a_run_survives_a_refresh_a_closed_tab_and_a_restart_then_stops_and_continues(app, server, new_tab):
     run = server.run(start_endless_run(app))
     app.page.reload()
     app.shows("Precision reached")
@@ -48,7 +46,7 @@ def test_a_run_survives_a_refresh_a_closed_tab_and_a_restart_then_stops_and_cont
 
 def test_on_a_shared_server_a_visitor_sees_only_their_own_runs_and_those_linked(serve, new_tab):
     server = serve(DAGPROBIT_SHARED="1")
-    owner, other = new_tab(server), new_tab(server)
+    owner, other = new_tab(server), new_tab(server, stranger=True)
     run_id = start_endless_run(owner, "Unpublished")
     owner.open("My_runs")  # a new session, which only the cookie ties to the run
     owner.shows("Unpublished")

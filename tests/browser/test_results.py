@@ -1,14 +1,46 @@
-"""What if, known biology, and the checks that refit."""
+"""The result pages of each kind of run, and the analyses on them."""
 
 import html
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import dagprobit
-from tests.small_runs import AWKWARD, AWKWARD_OUTCOME, known_data
+from tests.group_data import in_groups
+from tests.small_runs import AWKWARD, AWKWARD_OUTCOME, censored, graded, knocked_out, known, known_data, treated
 
 FIRST, SECOND, DRIVER = AWKWARD[:3]
+
+
+def test_follow_up(app, add_run):
+    app.open("What_if", add_run(censored()))
+    app.shows("the risk of relapse within 5 years is")
+    app.shows("djusted for age")
+    expect(app.figure("what_if_over_time")).to_contain_text("Time, in years")
+    app.go("Checks")
+    expect(app.figure("survival_check")).to_contain_text("Kaplan-Meier, high risk")
+
+
+def test_a_measure(app, add_run):
+    app.open("Effects", add_run(graded()))
+    app.shows("passing the cut")
+    app.shows("Drivers of large: B")
+
+
+def test_an_outcome_that_came_first(app, add_run):
+    app.open("Effects", add_run(treated()))
+    expect(app.figure("responses")).to_contain_text("Through other genes")
+    assert "risk" not in app.main.inner_text().lower().replace("no risk", "")
+    app.go("What if")
+    app.shows("treatment came first, so setting a gene cannot change it")
+
+
+def test_experiments(app, add_run):
+    app.open("Network", add_run(knocked_out()))
+    expect(app.figure("network")).to_contain_text("Decided by an experiment")
+    expect(app.figure("experiments")).to_contain_text("A down: B")
 
 
 @pytest.fixture(scope="module")
@@ -77,3 +109,33 @@ def test_the_checks_run_and_are_kept(app, add_run, posterior):
     app.open("Checks", app.run_id)
     expect(app.figure("sensitivity_outcome")).to_contain_text(f"{FIRST} raises the risk")
     expect(app.figure("roc_curve")).to_contain_text("The model, AUC 0.")
+
+
+def test_groups_are_compared_and_the_answer_is_kept(app, add_run):
+    genes, outcome, groups = in_groups(sizes=(200, 200, 4), link=(0.8, 0, 0), effect=(1, 0, 0))
+    annotations = groups.replace("a", "<b>$a$</b>").to_frame()
+    app.open("Network", add_run(dagprobit.fit(genes, outcome, annotations=annotations, iterations=64)))
+    app.choose("Groups", "subtype")
+    app.click("Compare the groups")
+    app.shows("The wiring differs between <b>$a$</b> and b (subtype)")
+    app.shows("Left out, with fewer than 10 samples: c (4)")
+    app.open("Network", app.run_id)
+    expect(app.figure("group_differences")).to_contain_text("Differs")
+    expect(app.figure("group_effects")).to_contain_text("<b>$a$</b>")
+
+
+def test_an_uploaded_cohort_gets_verdicts(app, add_run, tmp_path):
+    up, down, own, noise = np.random.default_rng(0).standard_normal((4, 300))
+    driver = down + own  # in the run, DOWN lowers it
+    table = pd.DataFrame({"relapse": (driver + noise > 0) * 1, "driver": driver + 9, "down": down + 9, "other": up + 9})
+    table.add_prefix("P", axis=0).rename_axis("sample").to_csv(tmp_path / "second.csv")
+    reading = "DRIVER replicates; DOWN is contradicted; UP was not measured"
+
+    app.open("Checks", add_run(known()))
+    app.upload(tmp_path / "second.csv")
+    app.click("Test in this cohort")
+    app.shows(reading)
+    expect(app.figure("replication")).to_contain_text("DOWN: contradicted")
+    expect(app.main.get_by_role("button", name="Test in this cohort")).to_be_enabled()  # the upload is still there
+    app.open("Export", app.run_id)
+    assert reading in app.download("Download the report").read_text(encoding="utf-8")
