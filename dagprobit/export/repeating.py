@@ -7,13 +7,14 @@ only as Python literals, never in a comment or a docstring.
 from collections.abc import Sequence
 from dataclasses import asdict
 from pprint import pformat
-from textwrap import indent
+from textwrap import fill, indent
 from typing import Any
 
 import pandas as pd
 
 from dagprobit import __version__
 from dagprobit.discovery import Discovery
+from dagprobit.examples import EXAMPLES
 from dagprobit.model.study import Study
 from dagprobit.posterior import Posterior
 from dagprobit.posterior.sentences import convergence_warning
@@ -114,12 +115,14 @@ def script(posterior: Posterior, more: Sequence[str] = ()) -> bytes:
     """`more` are lines that repeat analyses of the run."""
     record, is_held = posterior.preparation, posterior.whole.genes.size <= MOST_VALUES
     # Covariates and the like that were given by hand are in no file.
-    has_files = "prepare" in record and ("study" in record or not posterior.study.keywords())
+    is_planted = record.get("notice") == EXAMPLES["search"].notice  # and nor is that example's outcome
+    has_files = not is_planted and "prepare" in record and ("study" in record or not posterior.study.keywords())
     remarks = [
         "The script holds the values of each sample, so share it only as you would share the data."
         if is_held
         else f"The values are too many for a script, so keep the saved run, {RUN_FILE}, in the same folder.",
         convergence_warning(posterior),
+        fill(EXAMPLES["search"].notice, 116) * is_planted,
     ]
     tables = ["effects" if posterior.study.has_risk else "responses"]
     if isinstance(posterior, Discovery):

@@ -83,6 +83,7 @@ def _network(posterior: Posterior, threshold: float) -> Section:
 def _effects(posterior: Posterior, curves: Sequence[str]) -> Section:
     effects = posterior.effects()
     likely = effects.index[effects[["p_raises", "p_lowers"]].max(axis=1) > sentences.LIKELY]
+    likely = likely[[not posterior.reservation(gene) for gene in likely]]
     blocks: list[Block] = [
         Answer(sentences.effects_sentence(posterior)),
         plots.risk_differences(posterior),

@@ -169,8 +169,10 @@ def gene_sentence(posterior: Posterior, gene: str) -> str:
     if max(row["p_raises"], row["p_lowers"]) > LIKELY:
         assumed = (str(gene), posterior.outcome.name) in posterior.settings.required
         direct = "was assumed" if assumed else f"has probability {percent(row['p_direct'])}"
-        if row["p_direct"] > LIKELY and (reason := posterior.reservation(str(gene))):
-            return f"{gene} is not called a driver: {reason}. {_effect(posterior, row, 'In this model, turning')}"
+        is_direct, reason = row["p_direct"] > LIKELY, posterior.reservation(str(gene))
+        if reason and (is_direct or str(gene) not in grounded_genes(posterior)):
+            opening = "In this model, turning" if is_direct else "If the learned arrows are right, turning"
+            return f"{gene} is not called a driver: {reason}. {_effect(posterior, row, opening)}"
         if str(gene) in grounded_genes(posterior):
             return " ".join([_effect(posterior, row), f"A direct effect {direct}.", *posterior.doubts()])
         return (
