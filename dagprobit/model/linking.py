@@ -5,6 +5,7 @@ never runs by itself, so here it stays unoptimised LLVM code until an entry link
 """
 
 import gc
+from functools import cache
 from typing import Any
 
 from llvmlite import binding
@@ -51,7 +52,7 @@ class _EntryLibrary(_Unoptimised):
     def _optimize_final_module(self) -> None:
         # Once the kernels are private, LLVM drops the many fields of their named tuples that they do not read.
         _change_linkage(self._final_module, binding.Linkage.linkonce_odr, binding.Linkage.internal)
-        for function in self._final_module.functions:
+        for function in self._final_module.functions if _takes_attributes() else ():
             is_wrapper = function.name.startswith("_ZN7cpython")  # it unpacks the arguments: long, and run just once
             is_forced = b"alwaysinline" in b" ".join(function.attributes)
             if is_wrapper or (len(list(function.arguments)) > MANY_ARGUMENTS and not is_forced):
@@ -60,6 +61,14 @@ class _EntryLibrary(_Unoptimised):
                 function.add_function_attribute("optnone")
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
+
+
+@cache
+def _takes_attributes() -> bool:
+    """llvmlite 0.45, the last for Intel Macs, puts a function's attribute on its return value, and LLVM then aborts."""
+    module = binding.parse_assembly("declare i32 @probe()")
+    module.get_function("probe").add_function_attribute("noinline")
+    return "noinline i32" not in str(module)
 
 
 def _change_linkage(module: Any, old: Any, new: Any) -> None:
