@@ -60,7 +60,7 @@ def replicate(rng: np.random.Generator) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--replicates", type=int, default=800)
+    parser.add_argument("--replicates", type=int, default=600)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     losses = pd.DataFrame(map(replicate, np.random.default_rng(arguments.seed).spawn(arguments.replicates)))
