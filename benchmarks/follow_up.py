@@ -1,6 +1,6 @@
 """Risks within a horizon beside those of a Cox model, and what follow-up times cost. Needs R with `survival`.
 
-python benchmarks/follow_up.py [--replicates 20]
+python benchmarks/follow_up.py [--replicates 10]
 """
 
 import argparse
@@ -78,6 +78,6 @@ def cost() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--replicates", type=int, default=20)
+    parser.add_argument("--replicates", type=int, default=10)
     risks(parser.parse_args().replicates)
     cost()
