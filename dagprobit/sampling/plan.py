@@ -20,7 +20,7 @@ MIDDLING_SIZES = (8, 8, 9)
 LARGE_BLOCK = 10
 BLOCKS_PER_GENE = 3.0
 ROUNDS = 16
-WHOLE_TRIES = 16
+WHOLE_TRIES = 8
 JUMPS = 16
 POOL_SIZE = 256
 
@@ -66,7 +66,7 @@ def make_plan(model: GeneModel, memory: Memory) -> Plan:
     doubt = np.maximum(errors, errors.T).max(axis=0) ** 2
     # Where one block holds all genes, few others are needed, and further effort is best spent on that one.
     is_whole, sizes = p <= whole.MAX_GENES, np.arange(LARGEST_BLOCK + 1)
-    blocks = np.resize(USUAL_SIZES, p) if is_whole else _block_sizes(p, int(memory.effort))
+    blocks = np.resize(USUAL_SIZES, 2 * p) if is_whole else _block_sizes(p, int(memory.effort))
     return Plan(
         ranked=ranked.astype(np.int16),
         chance=np.take_along_axis(chance, ranked, axis=1),
@@ -79,7 +79,7 @@ def make_plan(model: GeneModel, memory: Memory) -> Plan:
         block_sizes=_in_rounds(np.minimum(blocks, p)) if model.free.any() else np.zeros((1, 0), np.int64),
         renewal=np.clip(0.1 * (sizes - 7), 0, 0.5) * (not is_whole),
         tries=1 + (2 ** (0.75 * sizes - 5)).astype(np.int64),
-        whole_tries=WHOLE_TRIES << min(2 * int(memory.effort), 5),
+        whole_tries=WHOLE_TRIES << 2 * min(int(memory.effort), 3),
     )
 
 
