@@ -25,8 +25,10 @@ from scipy import stats
 
 import dagprobit
 from dagprobit.examples import EXAMPLES
+from dagprobit.executors import open_executor
 from dagprobit.resources import EXAMPLE_MATRIX
 
+SEARCH_ALONE: dict[str, Any] = {"network_size": 1, "precision": 0.02, "threads": 1}
 PEERS_IN_R = """
 suppressMessages({library(susieR); library(glmnet)})
 given <- commandArgs(TRUE); n <- as.integer(given[2]); p <- as.integer(given[3]); set.seed(1)
@@ -77,8 +79,9 @@ def cases(matrix: pd.DataFrame, repeats: int, seed: int) -> Iterator[Case]:
 
 def calls(case: Case) -> tuple[dict[str, tuple[np.ndarray, float]], dict[str, np.ndarray]]:
     """Per method: whether it names each gene, and its CPU seconds. Then the probabilities of those that give any."""
+    _warm_up()
     began = time.process_time()
-    found = dagprobit.discover(case.genes, case.outcome, covariates=case.covariates, network_size=1, precision=0.02)
+    found = dagprobit.discover(case.genes, case.outcome, covariates=case.covariates, **SEARCH_ALONE)
     table = found.drivers().loc[case.genes.columns]
     named = {"dagprobit": ((table["role"] == "driver").to_numpy(), time.process_time() - began)}
     # The peers get the covariates regressed out of the genes and, where they are linear, out of the outcome.
@@ -98,12 +101,14 @@ def calls(case: Case) -> tuple[dict[str, tuple[np.ndarray, float]], dict[str, np
     return named, {"susieR": susie} | ({} if flagged else {"dagprobit": table["probability"].to_numpy()})
 
 
-def peers(path: Path, repeats: int, seed: int) -> None:
+def peers(path: Path, repeats: int, seed: int, scheduler: str | None) -> None:
     matrix = dagprobit.read(path).expression.dropna(axis=1)
-    _warm_up()
+    work = list(cases(matrix, repeats, seed))
+    with open_executor(scheduler) as executor:
+        results = list(executor.map(calls, work))
     rows, chances = [], []
-    for case in cases(matrix, repeats, seed):
-        is_planted, (named, probabilities) = matrix.columns.isin(case.planted), calls(case)
+    for case, (named, probabilities) in zip(work, results, strict=True):
+        is_planted = matrix.columns.isin(case.planted)
         for method, (called, seconds) in named.items():
             counts = (called & is_planted).sum(), is_planted.sum(), (called & ~is_planted).sum()
             rows.append((case.kind, method, *counts, seconds))
@@ -163,7 +168,8 @@ def main() -> None:
     compare.add_argument("matrix", nargs="?", type=Path, default=EXAMPLE_MATRIX)
     compare.add_argument("--repeats", type=int, default=10)
     compare.add_argument("--seed", type=int, default=0)
-    compare.set_defaults(run=lambda given: peers(given.matrix, given.repeats, given.seed))
+    compare.add_argument("--scheduler", help="of Dask, with one thread to a worker; by default all local cores")
+    compare.set_defaults(run=lambda given: peers(given.matrix, given.repeats, given.seed, given.scheduler))
     timing = commands.add_parser("speed")
     timing.add_argument("samples", nargs="*", type=int, default=[0, 1000, 3000, 10_000], help="0 is the example")
     timing.set_defaults(run=lambda given: speed(given.samples))
