@@ -92,7 +92,8 @@ def _settled_parts(names: list[str], unsettled: int, failed: pd.DataFrame) -> li
     if not unsettled and failed["gene"].isna().any():
         parts.append(f"The chains still differ in their {listing(failed['quantity'][failed['gene'].isna()])}.")
     elif unsettled < len(names) - 1:
-        others = f"the other {len(names) - 1 - unsettled:,} genes" if unsettled else "all genes"
+        rest = len(names) - 1 - unsettled
+        others = "all genes" if not unsettled else "the one other gene" if rest == 1 else f"the other {rest:,} genes"
         parts.append(f"The chains agree on the edges of {others}.")
     return parts
 
