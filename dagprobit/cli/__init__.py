@@ -64,7 +64,7 @@ def _overview(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Which genes drive a yes/no outcome, through which network, and by how much."""
+    """Which genes drive an outcome, through which network, and by how much."""
 
 
 def main() -> None:
