@@ -1,4 +1,4 @@
-"""Which genes drive a yes/no outcome, through which network, and by how much."""
+"""Which genes drive an outcome, through which network, and by how much."""
 
 import lazy_loader
 

@@ -223,7 +223,7 @@ def test_the_results_sheets_of_workbooks_are_found(cycles):
         stream, (lines, _) = io.BytesIO(), sds(wells(part))
         with pd.ExcelWriter(stream, engine="openpyxl") as writer:
             pd.DataFrame(np.ones((40, 30))).to_excel(writer, sheet_name="Amplification Data")
-            pd.DataFrame(lines).to_excel(writer, sheet_name="Results", header=False, index=False)
+            pd.DataFrame(map(pd.Series, lines)).to_excel(writer, sheet_name="Results", header=False, index=False)
         stream.name = name
         return stream
 
