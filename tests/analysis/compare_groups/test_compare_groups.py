@@ -37,7 +37,9 @@ def test_the_graph_marks_the_links_that_differ_and_the_result_is_stored_whole(gr
     drawn = figures(answer)
     graph = drawn["group_differences"]
     colour = next(trace.line.color for trace in graph.data if trace.name == "Differs")
-    marked = {text for trace in graph.data if trace.line.color == colour for text in trace.hovertext or () if text}
+    lines = {at for trace in graph.data if trace.line.color == colour for at in zip(trace.x, trace.y, strict=True)}
+    hovers = next(trace for trace in graph.data if trace.mode == "markers" and trace.hovertext)
+    marked = {text for x, y, text in zip(hovers.x, hovers.y, hovers.hovertext, strict=True) if (x, y) in lines}
     assert {text.split("</b>")[0][3:] for text in marked} == {"B → C", "E → y"}
     assert [trace.name for trace in drawn["group_effects"].data if trace.name] == ["a", "b"]
     assert all(b"<svg" in image(figure, "svg") for figure in drawn.values())
