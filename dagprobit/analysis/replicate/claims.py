@@ -1,5 +1,6 @@
 """What a run found, as claims that a regression in another cohort can test."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +26,17 @@ class Claim(NamedTuple):
     def lead(self) -> str:
         return next(iter(self.genes))
 
+    def proxy(self, measured: Container[str]) -> str:
+        """The likeliest of the genes that a second cohort measures; the lead if there is none."""
+        return next((gene for gene in self.genes if gene in measured), self.lead)
 
-def claims_of(posterior: Posterior, above: float) -> list[Claim]:
+
+def claims_of(posterior: Posterior, above: float, measured: Container[str]) -> list[Claim]:
     if not posterior.study.has_risk:
         return [Claim({gene: p}, RESPONDS, sign) for gene, p, sign in _one_way(posterior.responses(), above)]
     direct = _direct(posterior, above)
-    leads = [claim.lead for claim in direct if sum(claim.genes.values()) > LIKELY]
-    claims = [claim._replace(beside=tuple(gene for gene in leads if gene != claim.lead)) for claim in direct]
+    leads = [claim.proxy(measured) for claim in direct if sum(claim.genes.values()) > LIKELY]
+    claims = [claim._replace(beside=tuple(gene for gene in leads if gene not in claim.genes)) for claim in direct]
     if isinstance(posterior, Discovery):  # a search stands behind no gene that only a learned arrow leads from
         return claims
     named = {gene for claim in direct for gene in claim.genes}

@@ -60,7 +60,7 @@ def replicate(
     match = matched(whole.genes, genes)
     entire = _study(whole, normal_scores(match.levels), outcome, known)
     shared, warnings = overlap(whole.genes[match.levels.columns], match.levels)
-    second, claims = _without(entire, shared), claims_of(posterior, above)
+    second, claims = _without(entire, shared), claims_of(posterior, above, match.rows)
     comparisons, total, notes = [], len(claims) + 1, [_matching_note(whole, match)]
     ranking, thirds = pd.DataFrame(), pd.DataFrame()
     if second is None:
@@ -76,7 +76,7 @@ def replicate(
                 break
             comparisons.append(compare(claim, ours, theirs))
         else:
-            ranking, thirds = _prediction(posterior, second)
+            ranking, thirds = _prediction(posterior, second, claims)
         warnings += _differences(posterior, genes, second, claims, match)
     done = 1.0 if second is None or len(comparisons) == len(claims) else len(comparisons) / total
     comparisons += [Comparison(obstacle=obstacle)] * (len(claims) - len(comparisons))
@@ -144,8 +144,14 @@ def _backgrounds(posterior: Posterior, genes: pd.DataFrame, notes: list[str], wa
     return [np.empty((len(table), 0)) for table in tables]
 
 
-def _prediction(posterior: Posterior, second: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
-    levels = prediction.on_first_scale(posterior.whole.genes, second.genes)
+def _prediction(posterior: Posterior, second: Study, claims: list[Claim]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    first = posterior.whole.genes
+    levels = prediction.on_first_scale(first, second.genes)
+    for claim in claims:  # a set's effect is shared among its genes, and must not shrink where some are missing
+        if (proxy := claim.proxy(second.genes)) in second.genes:
+            for gene in set(claim.genes).difference(second.genes):
+                slope = first[gene].cov(first[proxy]) / first[proxy].var()
+                levels[gene] += slope * (levels[proxy] - first[proxy].mean())
     covariates = prediction.comparable_covariates(posterior.study, second) if second.has_risk else None
     scores = {WHOLE_FIT: prediction.scores_of(posterior, levels, second, covariates)}
     if covariates is not None:

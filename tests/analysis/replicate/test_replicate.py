@@ -118,7 +118,7 @@ def test_the_drivers_and_sets_of_a_search():
     assert verdicts(result) == expected and "set of 3 replicates" in result.reading
     assert any("5 leading components" in note for note in result.notes)
     panel = replicate(run, *(part.filter(["G0", "G5"]) if part.ndim == 2 else part for part in matrix(2, 1)))
-    assert "too few genes" in " ".join(panel.warnings) and panel.prediction["lower"].iloc[0] > 0.8
+    assert "too few genes" in panel.warnings[-1] and panel.prediction["lower"].iloc[0] > 0.8
 
 
 def test_probes_are_averaged_and_unusable_genes_are_named():
