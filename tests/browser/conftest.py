@@ -22,6 +22,12 @@ HOW_TO_INSTALL = (
     "`python -m playwright install chromium`, or set CHROMIUM to the path of Chromium or Chrome."
 )
 
+# A test's page lives for seconds, which does not repay optimising its scripts or collecting their garbage.
+SHORT_LIVED = [
+    "--js-flags=--no-maglev --no-turbofan --no-flush-bytecode --min-semi-space-size=64 --initial-old-space-size=512",
+    "--process-per-site",
+]
+
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
@@ -40,7 +46,7 @@ def browser():
                     subprocess.run(command, timeout=600, check=False)
         if not (path := find_chromium(playwright)):
             (pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip)(HOW_TO_INSTALL)
-        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS + SHORT_LIVED)
         yield chromium
         chromium.close()
 
