@@ -52,7 +52,8 @@ def inspect(
         given += ["--read", "scale=SCALE"]
     elif data.scale == "ct" and (references := data.suggest_references()):
         choice += ["--reference", ",".join(references)]
-    is_large = data.expression.shape[1] > MOST_GENES_TAKEN_WHOLE and len(data.expression) >= FEWEST_SAMPLES
+    with_outcome = len(data.expression) - best.missing
+    is_large = data.expression.shape[1] > MOST_GENES_TAKEN_WHOLE and with_outcome >= FEWEST_SAMPLES
     console.suggest(
         "discover" if is_large else "fit",
         file,

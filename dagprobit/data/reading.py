@@ -11,9 +11,10 @@ import pandas as pd
 
 from dagprobit.data.dataset import Dataset
 from dagprobit.data.decisions import Log
-from dagprobit.data.formats.catalogue import has_outcome, read_matrix
+from dagprobit.data.formats.catalogue import read_matrix
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
 from dagprobit.data.formats.parts import FILE_COLUMN, is_group
+from dagprobit.data.formats.sheets import has_outcome
 from dagprobit.data.formats.tables import rows_of
 from dagprobit.data.names import counted, looks_like_date, make_unique
 from dagprobit.data.parsing.archives import SHEET_NAME, opened

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dagprobit.data.decisions import OPTIONS, Decision, Log
-from dagprobit.data.formats import wells
+from dagprobit.data.formats import long, wells
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
 from dagprobit.data.parsing.cycles import (
     COUNTS,
@@ -35,6 +35,7 @@ SCALES = {
 OPEN_SCALE = Decision("scale", OPTIONS["scale"], None, tuple(SCALES))
 
 _MOST_GENES_OF_A_PANEL = 1200
+_MOST_GENES_OF_A_PLATE = 96
 _NO_SIGNAL = 999  # as Fluidigm writes it
 _PCR = re.compile(r"(?i)q.?(rt.?)?pcr|rt.?pcr|taqman|fluidigm|biomark\b|openarray|threshold cycle|cycle threshold")
 _ASSAY_ID = re.compile(r"(Hs|Mm|Rn)\d{8}_[a-z][1H]")
@@ -63,7 +64,21 @@ def settle(matrix: Matrix, undetected: bool, log: Log) -> tuple[Matrix, str | No
         (log.note if is_sure else log.warn)(_NOTES[scale].format(reason))
     elif reason:
         log.warn(f"The values lie where qPCR's Ct values do, but are taken for expression, judging by {reason}.")
-    return wells.without_wells(matrix, log) if scale in (CT, DELTA_CT) and not matrix.format else matrix, scale
+    elif _could_be_delta_ct(matrix, named):
+        log.note("A higher value is taken for more expression. If these are qPCR's ΔCt values, set the scale.")
+    if scale in (CT, DELTA_CT) and not matrix.format:
+        matrix = wells.without_wells(matrix, scale == CT, log)
+    return matrix, scale
+
+
+def _could_be_delta_ct(matrix: Matrix, named: str | None) -> bool:
+    """A small panel of logarithms, of which nothing says where it comes from."""
+    if matrix.scale or named or matrix.format not in ("", long.FORMAT.name):
+        return False
+    if len(matrix.gene_names) > _MOST_GENES_OF_A_PLATE:
+        return False
+    values = matrix.values[np.abs(matrix.values) < _NO_SIGNAL]
+    return bool(np.any(values % 1) and np.quantile(np.abs(values), 0.95) < 25 and not _look_like_quantities(values))
 
 
 def _by_column_names(matrix: Matrix, log: Log) -> tuple[Matrix, str | None]:
@@ -98,7 +113,9 @@ def _guess(matrix: Matrix, named: str | None, undetected: bool) -> tuple[str | N
     if stated := matrix.scale or named:
         signals = values[(values > 0) & (values != _NO_SIGNAL)]
         lowest = 12 if named else 5  # Fluidigm amplifies beforehand
-        if stated == CT and signals.size and not lowest < np.median(signals) <= 50:
+        lowest = 15 if re.search(r"(?i)norm[a-z]*[\W_]*c[tq]|c[tq][\W_]*norm", matrix.remarks) else lowest
+        has_negatives = np.unique(values[values < 0]).size > 2  # more than a code for no signal
+        if stated == CT and signals.size and (has_negatives or not lowest < np.median(signals) <= 50):
             return None, "they are called Ct, but do not lie where threshold cycles do"
         return stated, "" if stated in (EXPRESSION, COUNTS) else "the file's headings"
     if _look_like_intensities(values):

@@ -25,6 +25,8 @@ _PAIRS = [
     re.compile(rf"(?P<symbol>\S+)[-._](?P<id>{_TAQMAN})"),
     re.compile(rf"(?P<id>{_TAQMAN})[-._](?P<symbol>\S+)"),
 ]
+# What BGI's tables, NCBI's annotation files and nSolver put around a symbol.
+_WRAPPED = re.compile(r"'([^']+)'|gene-(\S+)|(\S+)-mRNA")
 _DOTTED = re.compile(r"(?P<symbol>\S+)\.(?P<id>\d+)")  # what R makes of TP53|7157, but also of a copy
 
 
@@ -99,8 +101,14 @@ def symbol_and_id(name: str) -> tuple[str, str] | None:
     return None if is_copy else (symbol, id_)
 
 
+def unwrapped(name: str) -> str:
+    """The symbol in a name such as `gene-TP53`; any other name as it is."""
+    symbol = next(filter(None, found.groups())) if (found := _WRAPPED.fullmatch(name)) else name
+    return name if symbol.isdecimal() else symbol
+
+
 def meaning_of(name: str, numbers: bool = True) -> Meaning:
-    symbol, id_ = pair if (pair := symbol_and_id(name)) else (name, name)
+    symbol, id_ = pair if (pair := symbol_and_id(name)) else (unwrapped(name), name)
     if gene := symbol_of_id(id_, numbers or bool(pair)):
         return Meaning((gene,), (), True)
     folded = symbol.casefold()

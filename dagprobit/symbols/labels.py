@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from dagprobit.symbols.catalogue import entrez_number, symbol_and_id, symbol_of_id
+from dagprobit.symbols.catalogue import entrez_number, symbol_and_id, symbol_of_id, unwrapped
 
 Value = TypeVar("Value")
 
@@ -46,7 +46,7 @@ def labels_for(names: Sequence[str], given: Mapping[str, str] | None = None) -> 
         elif pair := symbol_and_id(name):
             symbol = symbol_of_id(pair[1]) if pair[0] == "?" else pair[0]
         else:
-            symbol = symbol_of_id(name, numbers)
+            symbol = symbol_of_id(name, numbers) or unwrapped(name)
         if symbol and symbol != name:
             labels[name] = symbol
     return labels

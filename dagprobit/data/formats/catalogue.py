@@ -1,11 +1,10 @@
 """The formats, and the way from a source to the one that reads it."""
 
-import re
 from contextlib import suppress
 
 import numpy as np
 
-from dagprobit.data.decisions import AmbiguousInput, Log
+from dagprobit.data.decisions import Log
 from dagprobit.data.formats import (
     cls,
     gct,
@@ -23,6 +22,7 @@ from dagprobit.data.formats import (
     qpcr,
     r,
     repeated,
+    sheets,
     soft,
     strangers,
     table,
@@ -38,7 +38,6 @@ from dagprobit.data.parsing.grid import Rows
 from dagprobit.data.parsing.source import File, Source
 from dagprobit.data.parsing.text import text_rows
 from dagprobit.data.parsing.vocabulary import is_summary
-from dagprobit.data.preparation.outcome import candidates
 from dagprobit.errors import InputError, listing
 
 FORMATS = (
@@ -63,8 +62,6 @@ FORMATS = (
 _TABLES = [form for form in FORMATS if isinstance(form, TableFormat)]
 _FILES = [form for form in FORMATS if isinstance(form, FileFormat)]
 _FOLDERS = [form for form in FORMATS if isinstance(form, FolderFormat)]
-# What a qPCR instrument exports beside its results.
-_SIDE_SHEET = re.compile(r"(?i)sample setup|(raw|amplification|multicomponent) data|melt .*|run information")
 _LARGEST_PLATE_BYTES = 20_000_000
 _MOST_MEASURES = 8
 
@@ -77,17 +74,13 @@ def read_matrix(source: Source, log: Log, known: table.Known | None) -> Matrix:
     return matrix
 
 
-def has_outcome(matrix: Matrix) -> bool:
-    return any(candidate.levels for candidate in candidates(matrix.samples))
-
-
 def _read(found: File | Folder, log: Log, known: table.Known | None) -> Matrix:
     if isinstance(found, Folder):
         return _from_folder(found, log, known)
     for form in _FILES:
         if form.recognises(found):
             content = form.read(found, log)
-            return content if isinstance(content, Matrix) else _best_sheet(content, log, known)
+            return content if isinstance(content, Matrix) else _from_book(content, log, known)
     return _from_rows(text_rows(found, log), log, known)
 
 
@@ -167,7 +160,7 @@ def _kind_of_part(folder: Folder, member: str) -> parts.Kind | None:
         elif folder.sizes[member] < _LARGEST_PLATE_BYTES:
             with folder.open(member) as file:
                 book = Workbook(file) if isinstance(file, File) else None
-                tables = [book.rows(sheet) for sheet in _main_sheets(book)[:3]] if book else []
+                tables = [book.rows(sheet) for sheet in sheets.main_sheets(book)[:3]] if book else []
         else:
             return None
         for rows in tables:
@@ -178,44 +171,9 @@ def _kind_of_part(folder: Folder, member: str) -> parts.Kind | None:
     return None
 
 
-def _main_sheets(book: Book) -> list[str]:
-    has_results = "Results" in book.visible or "0" in book.visible
-    return [sheet for sheet in book.visible if not (has_results and _SIDE_SHEET.fullmatch(sheet))]
+def _from_book(book: Book, log: Log, known: table.Known | None) -> Matrix:
+    def read_sheet(sheet: str, trial: Log) -> Matrix:
+        whole = book.matrix(sheet, trial) if isinstance(book, r.Objects) else None
+        return whole or _from_rows(book.rows(sheet, trial), trial, known)
 
-
-def _best_sheet(book: Book, log: Log, known: table.Known | None) -> Matrix:
-    """Of the sheets with many genes: one that the sample sheet fits, else one with an outcome, else the largest."""
-    given = log.given("sheet")
-    readings: dict[str, tuple[Matrix, Log]] = {}
-    failures: dict[str, InputError] = {}
-    for sheet in _main_sheets(book) if given is None else [log.checked("sheet", given, book.sheets)]:
-        trial = log.trial()
-        try:
-            whole = book.matrix(sheet, trial) if isinstance(book, r.Objects) else None
-            readings[sheet] = whole or _from_rows(book.rows(sheet, trial), trial, known), trial
-        except InputError as error:
-            failures[sheet] = error
-    if not readings:
-        asked = [error for error in failures.values() if isinstance(error, AmbiguousInput)]
-        if asked or len(failures) == 1:
-            raise [*asked, *failures.values()][0]
-        reasons = " ".join(error.marked for error in list(failures.values())[:3])
-        raise InputError(f"No sheet of {book.name} holds a table of expression. {reasons}")
-    most_genes = max(len(matrix.gene_names) for matrix, _ in readings.values())
-
-    def merit(sheet: str) -> tuple[bool, bool, bool, int]:
-        matrix = readings[sheet][0]
-        many = len(matrix.gene_names) >= min(10, most_genes / 2) and len(matrix.values) > 3
-        fits = bool(known and known(matrix.sample_ids or []))
-        return many, fits, bool(matrix.format) or has_outcome(matrix), matrix.values.size
-
-    chosen = book.choose(max(readings, key=merit), log)
-    matrix, trial = readings[chosen]
-    if failures:
-        log.note(f"Not readable as expression: the sheets {listing(failures)}. Choose one to see why.")
-    alike = [sheet for sheet, (other, _) in readings.items() if sheet != chosen and other.format == matrix.format]
-    if alike and any(form.in_parts and form.name == matrix.format for form in _TABLES):
-        log.warn(f"The sheets {listing(alike)} were not read. If they are further plates, save each as a file.")
-    log.adopt(trial)
-    matrix.remarks += f" {chosen}"
-    return matrix
+    return sheets.read_book(book, read_sheet, [form.name for form in _TABLES if form.in_parts], log, known)

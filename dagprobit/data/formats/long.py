@@ -108,7 +108,8 @@ def _read(table: Columns, asked: bool, log: Log) -> Matrix | None:
         option = "sample_columns" if gene else "gene_column"
         problem = f"It is not clear which column of {table.name} names the {'samples' if gene else 'genes'}."
         raise log.ambiguous(option, problem, table.labels)
-    if gene is None or not (asked or (samples and keys.cross(samples, gene, is_named, bool(named_values)))):
+    is_sure = is_named or any(map(is_cycle, named_values))  # wells come in replicates, whatever the columns are called
+    if gene is None or not (asked or (samples and keys.cross(samples, gene, is_sure, bool(named_values)))):
         return None
 
     gene = log.choose("gene_column", gene, table.labels)

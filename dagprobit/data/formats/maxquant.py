@@ -1,7 +1,8 @@
 """MaxQuant's proteinGroups.txt, also after R or Perseus has rewritten its header."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _QUANTITIES = {
     "iBAQ": r"iBAQ(?![ ._]peptides$)",
 }
 _IDS = ("t?proteinids", "t?majorityproteinids")
+_NUMBERS = re.compile(r"[\d;]*")
 _FEATURES = "t?(majorityproteinids|proteinnames|genenames)"
 
 
@@ -71,6 +73,16 @@ def _flagged(table: Columns, name: str) -> np.ndarray:
     return np.logical_or.reduce([np.zeros(len(table), dtype=bool), *marks])
 
 
+def _has_values(header: list[str], columns: Iterable[str], below: list[Row]) -> bool:
+    places = [header.index(name) for name in columns]
+    return any(cells[j].strip("0., ") for _, cells in below for j in places if j < len(cells))
+
+
+def _is_overflow(cells: list[str], last: int) -> bool:
+    """Excel continues a cell of over 32,767 characters, such as a list of spectra, on a line of its own."""
+    return not any(cells[last:]) and ";" in "".join(cells[:6]) and all(map(_NUMBERS.fullmatch, cells[:2]))
+
+
 def _read(rows: Rows, log: Log) -> Matrix:
     head = rows.head
     index = _header_index(head) or 0
@@ -80,7 +92,9 @@ def _read(rows: Rows, log: Log) -> Matrix:
     kinds = _quantities(header) or {"main": {name: name for name, mark in types.items() if mark in ("E", "M")}}
     if not any(kinds.values()):
         raise InputError(f"{rows.name} is a matrix of Perseus without main columns. Make the samples' columns main.")
-    kind = log.choose("value_column", next(iter(kinds)), list(kinds))
+    # Where label-free quantification was off or failed, its columns hold only zeros.
+    filled = (kind for kind, columns in kinds.items() if _has_values(header, columns.values(), head[index + 1 :]))
+    kind = log.choose("value_column", next(chain(filled, kinds)), list(kinds))
     # Only what is needed: the lists of peptides and spectra are most of the file.
     wanted = (
         [*ranked(header, *_IDS, "proteins?(id|groups?)?|uniprot.*|accession", _FEATURES, "gene(symbol)?s?")]
@@ -92,14 +106,21 @@ def _read(rows: Rows, log: Log) -> Matrix:
     described = {label: [cells.get(name, "") for name in kinds[kind].values()] for label, cells in marks.items()}
     places, last = [header.index(name) for name in wanted], max(map(header.index, kinds[kind].values()))
 
+    overflow: list[int] = []
+
     def body() -> Iterator[Row]:
         for number, cells in rows:
             if number > line and len(cells) > 1 and not is_comment(cells[0]):
+                if _is_overflow(cells, last):
+                    overflow.append(number)
+                    continue
                 if len(cells) <= last:
                     raise InputError(f"Line {number} of {rows.name} lacks some intensities. Copy the whole file again.")
                 yield number, [cells[j] if j < len(cells) else "" for j in places]
 
     table = read_columns(rows, wanted, line, log, body())
+    if overflow:
+        log.note(f"Skipped the lines into which a spreadsheet spilled overlong lists of ids: {listing(overflow, 3)}.")
     ids = table.labels[0]
     reversed_ids = table.says(ids, "rev__.*")
     decoys = _flagged(table, "c?reverse") if ranked(table.labels, "c?reverse") else reversed_ids

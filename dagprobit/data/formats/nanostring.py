@@ -146,6 +146,7 @@ def without_controls(matrix: Matrix, log: Log) -> Matrix:
         classes = cells if any(map(_GENE_CLASS.fullmatch, cells)) else classes
     by_name = np.array([name[:4] in ("POS_", "NEG_") and bool(_CONTROL_NAME.fullmatch(name)) for name in names])
     controls = (by_name & (by_name.sum() >= 4)) | [bool(kind and _CONTROL_CLASS.fullmatch(kind)) for kind in classes]
+    controls |= [name.startswith("NegProbe-") or name == "Negative Probe" for name in names]  # GeoMx
     matrix.references += [name for name, kind in zip(names, classes, strict=True) if kind.lower() == "housekeeping"]
     if not controls.any():
         return matrix

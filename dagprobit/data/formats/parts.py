@@ -60,8 +60,8 @@ def sample_names(members: list[str]) -> list[str]:
 
 
 def is_group(choice: str) -> bool:
-    """Whether a value of the option `member` stands for several files."""
-    return bool(re.match(r"all [\d,]+ files like ", choice))
+    """Whether a value of the option `member` or `sheet` stands for several."""
+    return bool(re.match(r"all [\d,]+ (files|sheets) like ", choice))
 
 
 def _groups(folder: Folder, kind_of: Callable[[Folder, str], Kind | None]) -> dict[str, tuple[str, list[str]]]:
@@ -79,9 +79,13 @@ def _groups(folder: Folder, kind_of: Callable[[Folder, str], Kind | None]) -> di
         for member in members:
             alike[*kind, _name_and_ending(member)[1].lower() if len(owners) < len(members) else ""].append(member)
 
+    knows_a_tool = any(shape[:1] not in ("", "|") for _, shape, _ in alike)
+
     def merit(key: tuple[str, str, str]) -> tuple[int, bool, bool, bool, bool]:
         is_known = not key[1].startswith("|")  # tools leave tables of diagnostics beside their results
-        return len(alike[key]), is_known, "normalized" not in key[2], "gene" in key[2], "count" in key[2]
+        folders = len({PurePosixPath(member).parent for member in alike[key]})
+        samples = folders if folders >= _FEWEST_OF_A_SERIES and knows_a_tool else len(alike[key])
+        return samples, is_known, "normalized" not in key[2], "gene" in key[2], "count" in key[2]
 
     return {
         f"all {len(alike[key]):,} files like {alike[key][0]}": (key[0], alike[key])
@@ -117,7 +121,7 @@ def read_together(
     if left := [member for member in folder.sizes if member not in set(members)][:50]:
         report = log.warn if any(_is_like(member, members) for member in left) else log.note
         report(f"Not part of the matrix, since they are laid out or named otherwise: {listing(left, 5)}.")
-    pile = _Pile(folder.name)
+    pile = Pile(folder.name, "files")
     for member, name in zip(members, sample_names(members), strict=True):
         # What was chosen for the first file, such as a strand, holds for all.
         trial = log.trial(**({"value_column": made.value} if (made := log.decision("value_column")) else {}))
@@ -127,10 +131,7 @@ def read_together(
         if part.sample_ids is None:
             pile.require_shared_genes(part, member)
             part.sample_ids, part.samples[FILE_COLUMN] = [name], PurePosixPath(member).name
-        log.decisions += [] if pile.parts else trial.decisions
-        log.notes += [note for note in (trial.warnings if pile.parts else trial.notes) if note not in log.notes]
-        log.warnings += [warning for warning in trial.warnings if warning not in log.warnings]
-        pile.add(part, member)
+        pile.add(part, member, trial, log)
     return pile.merged(log)
 
 
@@ -159,11 +160,11 @@ def require_no_series(folder: Folder, member: str, log: Log) -> None:
     )
 
 
-class _Pile:
+class Pile:
     """The parts so far. It keeps each gene's name and annotation once, however many files repeat them."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, noun: str) -> None:
+        self.name, self.noun = name, noun
         self.parts: list[tuple[Matrix, np.ndarray, np.ndarray]] = []
         self.samples: dict[str, int] = {}
         self.genes: dict[str, int] = {}
@@ -177,7 +178,11 @@ class _Pile:
                 f"({listing(self.gene_names[:3])}). Bring only the samples' files, counted with one annotation."
             )
 
-    def add(self, part: Matrix, member: str) -> None:
+    def add(self, part: Matrix, member: str, trial: Log, log: Log) -> None:
+        """`log` learns how the first part was read, and the warnings of all."""
+        log.decisions += [] if self.parts else trial.decisions
+        log.notes += [note for note in (trial.warnings if self.parts else trial.notes) if note not in log.notes]
+        log.warnings += [warning for warning in trial.warnings if warning not in log.warnings]
         if self.parts and part.scale != self.parts[0][0].scale:
             raise InputError(f"{member} holds another kind of values than the files before it. Bring files alike.")
         if self.parts and part.gene_names == self.parts[-1][0].gene_names:
@@ -204,13 +209,15 @@ class _Pile:
             values = averaged(cells, numbers, shape)
             if twice := int((np.bincount(cells[numbers < UNDETECTED]) > 1).sum()):
                 log.warn(
-                    f"{counted(twice, 'pair')} of a sample and a gene occur in several files, and were averaged. "
+                    f"{counted(twice, 'pair')} of a sample and a gene occur in several {self.noun}, and were averaged. "
                     "If one name stands for different samples, rename them."
                 )
         short = [name for part, _, across in self.parts if len(across) < shape[1] for name in part.sample_ids or []]
         if short and np.isnan(values).any():
             lacking = listing(dict.fromkeys(short), 5)
-            log.warn(f"The files do not all list the same genes. Those that are absent are missing for {lacking}.")
+            log.warn(
+                f"The {self.noun} do not all list the same genes. Those that are absent are missing for {lacking}."
+            )
         described = pd.concat([part.samples.set_axis(down) for part, down, _ in self.parts])
         return Matrix(
             values,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dagprobit.data.decisions import Log
-from dagprobit.data.formats import long
+from dagprobit.data.formats import long, repeated
 from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.matrix import Matrix, no_annotations
 from dagprobit.data.formats.parts import sample_names
@@ -28,6 +28,7 @@ _TOOLS = {
     "STAR, as the GDC runs it": ("gene_id", *_STRANDS, "tpm_unstranded", "fpkm_unstranded", "fpkm_uq_unstranded"),
     "the GDC's miRNA pipeline": ("miRNA_ID", "read_count", "reads_per_million_miRNA_mapped"),
     "StringTie": ("Gene ID", "TPM", "FPKM", "Coverage"),
+    "StringTie, for Ballgown": ("t_name", "FPKM", "cov"),
     "Cufflinks": ("tracking_id", "FPKM"),
 }
 _MOST_COLUMNS = 20
@@ -71,7 +72,7 @@ def _layout(rows: Rows) -> _Layout | None:
     for index in range(min(5, len(head))):
         if (layout := _tool(header_at(head, index), head[index][0])) is not None:
             return layout
-    header = header_at(head, 0)
+    header = repeated.without_sample(header_at(head, 0))
     header[0] = header[0].lstrip("# ") or "(row names)"
 
     def is_numeric(j: int) -> bool:
@@ -123,7 +124,9 @@ def read_sample(rows: Rows, log: Log) -> Matrix:
     origin = f"The values are from {layout.tool}" if layout.tool else "Each file holds one sample"
     log.note(f"{origin}; read the column '{measure}'." if len(layout.measures) > 1 else f"{origin}.")
     names = table.cells(layout.ids)
-    if layout.ids in ("Name", "target_id", "transcript_id") and names[0].startswith(("ENST", "ENSMUST", "NM_", "NR_")):
+    if layout.ids in ("Name", "target_id", "transcript_id", "t_name") and names[0].startswith(
+        ("ENST", "ENSMUST", "NM_", "NR_")
+    ):
         log.warn(
             "The rows are transcripts, not genes. For genes, give a table of transcripts and symbols as the probe "
             "map, and add up the rows of each gene."

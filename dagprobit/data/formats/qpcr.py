@@ -34,6 +34,7 @@ _WELL_CELL = re.compile(r"\d+|[A-Z]{1,2} ?\d{1,2}([a-h]\d)?|S\d+-A\d+", re.IGNOR
 _KIND = r"task|content|(sample|well|target|assay|assayassay)?type"
 _CONTROL_KIND = r"(ntc|nrt|nac|std|standard|blank|(neg|pos)(ative|itive)?[ _]?(ctrl|control)|no rt.*)([ -]*\d+)?"
 _REFERENCE_KIND = r"endo(genous control)?|ref(erence)?|housekeeping|normali[sz]er"
+_DECIMAL = r"-?\d+[.,]\d+"
 _HIGHEST_CYCLE = 60  # Fluidigm writes 999 for no signal
 _LONGEST_PREAMBLE = 3000  # SDS spends four lines on each plate of a study
 _NTC_ALARM = 35
@@ -68,15 +69,33 @@ def _is_header(names: list[str], below: list[Row]) -> bool:
     is_export = bool(genes and ranked(names, _WELL) and ranked(names, *SAMPLE_NAMES))
     if not _holds_cycles(names, below) or (not is_export and spreading.has_gene_columns(names, below)):
         return False
-    if ranked(names, _WELL) and (genes or ranked(names, *SAMPLE_NAMES, "name|fluor|dye")):
+    if len(names) > 2 and ranked(names, _WELL) and (genes or ranked(names, *SAMPLE_NAMES, "name|fluor|dye")):
         is_a_gene = not genes and "CP" in names and sum(map(str.isupper, names)) > 2
         return not is_a_gene and len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) < 6
-    if not genes or len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) > len(ranked(names, _CYCLES[2])) + 1:
+    if not genes:
+        return _is_one_gene(names, below)
+    if len(names) < 3 or len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) > len(ranked(names, _CYCLES[2])) + 1:
         return False
     # In a wide table each gene comes once, and CT may stand for a control.
     column = names.index(genes[0])
     cells = [cells[column] for _, cells in below if column < len(cells)]
     return bool(ranked(names, *SAMPLE_NAMES)) or len(set(cells)) < len(cells) / 1.5
+
+
+def _is_one_gene(names: list[str], below: list[Row]) -> bool:
+    """Samples with their Ct, or its replicates, and no other measurement: the sheet or file is named after the gene."""
+    cycles = ranked(names, *_CYCLES)
+    if not ranked(names, *SAMPLE_NAMES) or len(cycles) > 6 or "CP" in cycles:
+        return False
+    numbers = {
+        name: [
+            float(cells[j].replace(",", ".")) for _, cells in below if re.fullmatch(_DECIMAL, "".join(cells[j : j + 1]))
+        ]
+        for j, name in enumerate(names)
+    }
+    others = {name for name in names if numbers[name]} - set(ranked(names, *_CYCLES, *_DERIVED, "sd|sem|mean|average"))
+    values = [value for name in cycles for value in numbers[name]]
+    return bool(values) and 8 < np.median(values) <= 45 and all(map(spreading.is_technical, others))
 
 
 def _two_part_name(group: str, name: str) -> str:
@@ -87,7 +106,9 @@ def _two_part_name(group: str, name: str) -> str:
 
 def _start(head: list[Row]) -> _Start | None:
     for index, (line, cells) in enumerate(head):
-        if not 3 <= len(cells) <= 150 or any(is_number(cell.strip()) for cell in cells):
+        # RDML's spreadsheet format goes on with a numbered column for each cycle.
+        named = cells[:7] if cells[:4] == ["Well", "Sample", "Sample Type", "Target"] else cells
+        if not 2 <= len(cells) <= 150 or any(is_number(cell.strip()) for cell in named):
             continue
         names = header_at(head, index)
         if re.fullmatch("nocolou?rname", squeezed("".join(names[:3]))):  # a Rotor-Gene has numbered tubes
@@ -244,21 +265,29 @@ def _check_replicates(table: Columns, keys: list[str], cycles: np.ndarray, log: 
         )
 
 
+def _own_name(name: str) -> str:
+    """That of the worksheet, unless the program gave it, else that of the file."""
+    file, _, sheet = name.removesuffix("',").partition(", sheet '")
+    is_given = sheet and not re.fullmatch(r"(?i)results?|data|(sheet|tabelle|feuil|hoja)? ?\d+", sheet)
+    return sheet if is_given else file_stem(file.rpartition("/")[2])
+
+
 def _keys(table: Columns, measures: list[str], log: Log) -> tuple[str, list[str]]:
     """The columns that name the gene and the sample. A plate without targets is one gene, named by its file."""
     keys = Keys(table)
     keys.exclude(measures)
     filled = list(keys.levels)
-    gene = keys.named((r"(assay)?(target|detector|assay|gene)(name)?", *GENE_NAMES), filled)
+    gene = keys.named((r"(assay)?(target|detector|assay|gene?)(name)?", *GENE_NAMES), filled)
     if gene is None and (gene := keys.named(("fluor|dye|reporter",))) and log.given("gene_column") is None:
         log.warn(f"{table.name} names no targets, so each dye is taken for a gene.")
     if gene is None and log.given("gene_column") is None:
-        gene, name = "(the file's name)", file_stem(table.name.rpartition("/")[2])
+        gene, name = "(the file's name)", _own_name(table.name)
         table.text[gene] = pa.chunked_array([pa.repeat(name, len(table))])
         table.labels.append(gene)
         log.warn(f"{table.name} names no targets, so all its wells are taken for one gene, '{name}'.")
     gene = log.choose("gene_column", gene, table.labels)
-    named = keys.named((*SAMPLE_NAMES, "name|id", "description"), [label for label in filled if label != gene])
+    german = ["probe"] * (squeezed(gene) == "gen")  # where Probe is the sample
+    named = keys.named((*SAMPLE_NAMES, "name|id", "description", *german), [label for label in filled if label != gene])
     guess = keys.split([named], gene, is_named=True) if named else keys.samples_for(gene)
     if (not guess or (not named and ranked(table.labels, *SAMPLE_NAMES))) and log.given("sample_columns") is None:
         raise InputError(
@@ -276,7 +305,9 @@ def _without_controls(table: Columns, cycle: str, log: Log) -> Columns:
     names = (*SAMPLE_NAMES, "name")
     controls = any_says(_CONTROL_KIND, _KIND) | any_says(CONTROL_WELL, *names)
     controls |= any_says("-rt|rt-|no[ _-]?rt|minus[ _-]?rt", "prep(type)?|rt|template")
-    omitted = any_says("true|yes|1", "omit(ted)?|excluded?|throughholeoutlier") | any_says("false|no|0", "include")
+    omitted = any_says("true|yes|checked|1", "omit(ted)?|excluded?|throughholeoutlier") | any_says(
+        "false|no|0", "include"
+    )
     if controls.any():
         log.note(f"Left out {counted(int(controls.sum()), 'well')} of controls and standards.")
         blank = any_says("ntc.*|no.?template.*|water|h2o", _KIND, *names)

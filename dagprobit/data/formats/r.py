@@ -137,10 +137,13 @@ def _grid(node: "Node") -> tuple[list[str], list[str], list[pa.Array]]:
     )
 
 
-def _annotations(node: "Node", length: int) -> pd.DataFrame:
-    _, names, columns = _frame(node)
-    if columns and len(columns[0]) != length:
-        raise ValueError("the matrix and its annotations differ in size")
+def _annotations(node: "Node", length: int, wanted: list[str]) -> pd.DataFrame:
+    rows, names, columns = _frame(node)
+    if columns and len(columns[0]) != length:  # the matrix was filtered by itself
+        places = {name: i for i, name in enumerate(rows)}
+        if not wanted or not places.keys() >= set(wanted):
+            raise ValueError("the matrix and its annotations differ in size")
+        columns = [column.take([places[name] for name in wanted]) for column in columns]
     cells = ([*map(tidy, as_text(column).to_pylist())] for column in columns)
     return annotations(dict(zip(make_unique(names), cells, strict=True)), length)
 
@@ -278,8 +281,8 @@ class Objects:
                 values,
                 ids or None,
                 genes,
-                _annotations(found.samples, len(values)),
-                _annotations(found.features, len(genes)),
+                _annotations(found.samples, len(values), ids),
+                _annotations(found.features, len(genes), genes),
                 scale=COUNTS if kind == "DGEList" else scale,
                 format=FORMAT.name,
                 remarks=f"{self.name} {kind} {layer}",

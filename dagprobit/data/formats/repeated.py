@@ -12,12 +12,14 @@ from dagprobit.data.parsing.columns import header_at, ranked
 from dagprobit.data.parsing.cycles import scale_named
 from dagprobit.data.parsing.grid import Row, Rows, extent, is_comment
 from dagprobit.data.parsing.merged import carried
+from dagprobit.data.parsing.vocabulary import is_gene_header
 
 _VALUES = (
     r"(mean_|avg_)?c[tq](_mean)?",
-    r"(raw|read|expected|est)?_?counts?|num_?reads|reads",
+    r"(raw|read|expected|est|total)?_?counts?|num_?reads|reads",
     r"(avg_?)?signal|value|expression|expr|beta_?value|avg_beta|max_?lfq_intensity|lfq_intensity",
     r"norm(ali[sz]ed)?(_?counts?)?|tpm|[fr]pkm|cpm|rpm|scaled_estimate|reads_per_million(_mirna_mapped)?|intensity",
+    r"(unshared_)?log_ratio|raw",
     r"mean|avg|average",
 )
 _OTHERS = (
@@ -29,7 +31,7 @@ _OTHERS = (
 _MEASURE = "|".join([*_VALUES, _OTHERS]).replace("_", r"[\W_]")
 _GAP = r"[\W_]+"
 _BARE = re.compile(rf"({_MEASURE})(\.\d+)?", re.IGNORECASE)
-_AFTER = re.compile(rf"(?P<sample>.+?){_GAP}(?P<measure>{_MEASURE})[)\]]?", re.IGNORECASE)
+_AFTER = re.compile(rf"(?P<sample>.+?(\(\w+\))?){_GAP}(?P<measure>{_MEASURE})[)\]]?", re.IGNORECASE)
 _BEFORE = re.compile(rf"(?P<measure>{_MEASURE}){_GAP}(?P<sample>.+)", re.IGNORECASE)
 _UNNAMED = "value"
 
@@ -46,7 +48,7 @@ class _Layout:
 
 def one_column_each(rows: Rows, log: Log) -> tuple[Rows, str]:
     """The rows with one measure for each sample, and its name; or unchanged, and ""."""
-    plain = [row for row in rows.head[:40] if not is_comment(row[1][0])]
+    plain = [row for row in rows.head[:40] if not is_comment(row[1][0]) or is_gene_header(row[1][0])]
     width = extent(plain[-1][1]) if plain else 0
     index = next((i for i, (_, cells) in enumerate(plain[:-1]) if sum(map(bool, cells)) >= max(2, width / 5)), None)
     if index is None or width < 4 or log.given("header_row") is not None:
@@ -71,6 +73,16 @@ def one_column_each(rows: Rows, log: Log) -> tuple[Rows, str]:
                 yield line, [cells[j] for j in columns if j < len(cells)] if len(cells) > whole / 2 else cells[:1]
 
     return replace(rows, start=narrowed, text=None), measure
+
+
+def without_sample(header: list[str]) -> list[str]:
+    """The header of one sample's file, with `count` and `FPKM` in place of `S1_count` and `S1_FPKM`."""
+    for pattern in (_AFTER, _BEFORE):
+        found = [None if _BARE.fullmatch(name) else pattern.fullmatch(name) for name in header]
+        samples = [match["sample"] for match in found if match]
+        if len(samples) > 1 and len(set(samples)) == 1:
+            return [match["measure"] if match else name for name, match in zip(header, found, strict=True)]
+    return header
 
 
 def _two_rows(head: list[Row], index: int) -> _Layout | None:
@@ -129,7 +141,7 @@ def _one_row(head: list[Row], index: int) -> _Layout | None:
         layout = _Layout(head[index][0], {}, {})
         for j, name in enumerate(header):
             if j and not _BARE.fullmatch(name) and (found := pattern.fullmatch(name)):
-                layout.measures.setdefault(found["measure"], {})[j] = found["sample"]
+                layout.measures.setdefault(found["measure"], {})[j] = re.sub(r"^\[", "", found["sample"])
         # The value may go by the sample's name alone, as in S1 beside S1_call.
         samples = {sample for places in layout.measures.values() for sample in places.values()}
         if alone := {j: name for j, name in enumerate(header) if name in samples}:

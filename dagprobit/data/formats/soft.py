@@ -21,7 +21,7 @@ from dagprobit.data.parsing.grid import Grid, Row, Rows, extent
 from dagprobit.data.parsing.source import require_values
 from dagprobit.errors import InputError, listing
 
-_STARTS = ("^DATABASE", "^DATASET", "^SERIES", "^PLATFORM", "^SAMPLE")
+_STARTS = ("^DATABASE", "^DATASET", "^SERIES", "^PLATFORM", "^SAMPLE", "^ANNOTATION")
 _FEATURES = r".*sym(bol)?s?|gene(name|id|title)?|identifier|entrez.*|gbacc|mirnaid|orf"
 
 

@@ -21,17 +21,19 @@ from dagprobit.symbols.catalogue import meaning_of
 SAMPLE_NAMES = (
     r"(sampleinfo|bio|icgc)?samples?(name|id|code|label|no|number|barcode)?s?",
     r"(patient|subject|donor|individual|participant|specimen|animal|mouse|cell(line)?|library|run|array|case)"
-    r"(name|id|barcode|no|number)?s?|barcode|gsm|geoaccession|r?filename|rawfile|file|wellname",
+    r"(name|id|barcode|no|number)?s?|barcode|gsm|geoaccession|r?filename|rawfile|file|wellname"
+    r"|muestra|amostra|campione|[eé]chantillon|样[本品](名称?)?",
 )
 GENE_NAMES = (
     r"(assay)?(target|detector|assay|gene|feature|probe(set)?|analyte|protein(group)?|pgproteingroup|transcript|mirna)"
     r"(name|id)?s?|ensembl(gene)?(id)?|entrez(gene)?(id)?|idref",
-    r"(gene|hugo|hgnc)?symbol|(bio)?markers?|primers?(pair|set|name)?|cytokine|metabolite|antigen|antibody|amplicon",
+    r"(gene|hugo|hgnc)?symbol|(bio)?markers?|primers?(pair|set|name)?|cytokine|metabolite|antigen|antibody|amplicon"
+    r"|g[eè]ne?|goi|mir|基因(名称?)?|target(sybr|fam)",
 )
 _TECHNICAL = (
     r"(well|pos(ition)?|chamber|throughhole|assay|tech|amp|qc|baseline|threshold|auto|melt|tm\d|flag|omit|versioninfo).*"
     r"|.*(c[tq](call|mean|sd|se|avg|conf|threshold|stddev)|quality|color|colour|warning|lod|loq|npx)|rq.*|row|col(umn)?|index"
-    r"|task|content|call|reporter|quencher|fluor|dye|include|outlier|comments?|column\d+|x"
+    r"|task|content|call|reporter|quencher|fluor|dye|include|outlier|comments?|efficiency|column\d+|x"
 )
 _PLATE = r".*plate.*|run|chip|batch|card|file(name)?|date|lane"
 _REPLICATE = r"(rep|repl|replicate|repeat|duplicate|triplicate)s?(no|number|id)?"

@@ -39,13 +39,20 @@ def find_table(rows: Rows, log: Log, small: bool = False) -> Grid:
 
     header = list(dict(top)[line])
     header[0] = header[0].removeprefix("#").strip() or header[0]
-    header = _widened(header, below, log)
+    header = _widened(_with_names_from_above(header, dict(plain).get(line - 1, [])), below, log)
     # A full row above the names, such as each sample's group, is data and not a title.
     above = [(number, _with_merged_groups(cells, header)) for number, cells in plain if number < line and not small]
     groups = [row for row in above if _is_group_row(row[1], len(header))]
     skipped = sum(number < line for number, _ in top) > len(groups)
     log.note(f"The column names are in row {line}{'; the text above it was skipped' if skipped else ''}.")
     return Grid(rows, header, chain(groups, (row for row in rows if row[0] > line)), log, pad=small)
+
+
+def _with_names_from_above(header: list[str], above: list[str]) -> list[str]:
+    """In a header of two rows, the cells that head the genes' names are often merged over both."""
+    start = next((j for j, name in enumerate(header) if name), 0)
+    is_merged = 1 < start <= len(above) and all(above[:start]) and any(map(is_gene_header, above[:start]))
+    return [*above[:start], *header[start:]] if is_merged else header
 
 
 def _with_merged_names(top: list[Row], plain: list[Row], log: Log) -> tuple[list[Row], list[Row]]:

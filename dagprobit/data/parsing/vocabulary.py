@@ -33,10 +33,11 @@ _GENE_FACT = re.compile(
     r"|(row|grand)?(total|sum|mean|median|average|sd|variance)s?"
     r"|(n|no|number)?(of)?(razor)?(unique)?(peptides?(count)?|psms|aas|proteins)|msmscount|mol(ecular)?weight(k?da)?|mwk?da"
     r"|(unique)?(razor)?(sequence)?coverage|sequencelengths?|calcpi|(protein|mascot|sumpep|confidence)score|anovap"
+    r"|numberpsm|maxpepprob|referenceintensity|10lgp|avgmass|unique|cdslength"
 )
 _SUMMARY = re.compile(
     r"(grand ?)?totals?:?|sum|mean|median|average|std?dev|summe|gesamt"
-    r"|(max |plate )?l?lod|[lu]loq|missing (data )?freq.*",
+    r"|(max |plate )?l?lod|[lu]loq|missing (data )?freq.*|eweight",
     re.IGNORECASE,
 )
 SPREAD = re.compile(r"s\.?[de]\.?|sem|std?\.? ?dev.*|standard .*|%?cv.?|min(imum)?|max(imum)?|range|n", re.IGNORECASE)
@@ -53,6 +54,7 @@ _CLINICAL_WORDS = re.compile(
     r"|diagnosis|disease|treatment|therapy|dose|grade|stage|size|diam|diameter|nodes|sex|gender|race|bmi|weight|height"
     r"|smoking|smoker|batch|plate|cohort|cluster|subtype|purity|score|risk|prob|probability|date|duration|npi|gleason"
     r"|patient|sample|subject|replicate|library|percent|pct|total|rin|slide|scale"
+    r"|(a|od)2[368]0|dv200"
 )
 
 
@@ -88,6 +90,8 @@ def is_summary(name: str) -> bool:
 def is_clinical(name: str, wholly: bool = False) -> bool:
     """Whether some word of a short name, or each word, belongs to a patient's record."""
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
+    if re.fullmatch(r"(total)?c?[dr]na(conc.*|yield|input|amount|quality)", "".join(words)):
+        return True
     known = [bool(_CLINICAL_WORDS.fullmatch(word)) for word in words]
     return 0 < len(words) <= 6 and (all(known) if wholly else any(known)) and not GENE_ID.match(name)
 
