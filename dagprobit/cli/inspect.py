@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dagprobit.data import Dataset, Decision, OutcomeCandidate
 
 MOST_OUTCOMES = 15
+LONGEST_NAME = 40
 
 
 def inspect(
@@ -100,7 +101,9 @@ def _describe_data(data: "Dataset") -> None:
     samples, genes = data.expression.shape
     console.say(f"{data.source}: {counted(samples, 'sample')} × {counted(genes, 'gene')}", "bold")
     console.say(f"Samples: {listing(data.expression.index, 5)}")
-    console.say(f"Genes: {listing(data.expression.columns, 5)}")
+    # A group of proteins may be named by thousands of ids.
+    names = (name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…" for name in data.expression.columns)
+    console.say(f"Genes: {listing(names, 5)}")
     console.say(f"Annotations: {listing(data.samples.columns, 12) or 'none'}")
     if symbols := data.symbol_columns():
         console.say(f"Columns for --symbols: {listing(symbols)}")

@@ -130,6 +130,12 @@ def _read(table: Columns, asked: bool, log: Log) -> Matrix | None:
         f"This is a long table: the samples are named by {listing(map(repr, samples))}, the genes by '{gene}', "
         f"and the values are in '{value}'."
     )
+    kinds = [label for label in samples[1:] if len(value_names(table.codes(label)[1])) == table.variety(label)]
+    if kinds and log.given("sample_columns") is None:
+        raise InputError(
+            f"{table.name} mixes several kinds of values ({listing(table.codes(kinds[0])[1], 4)}), as its column "
+            f"'{kinds[0]}' says. Keep the rows of one kind."
+        )
     numbers = table.numbers(value, log)
     numbers[table.is_in(value, NO_SIGNAL)] = UNDETECTED
     matrix = spreading.spread(table, samples, gene, numbers, [value, *measures], log)

@@ -144,7 +144,7 @@ def _read(rows: Rows, log: Log) -> Matrix:
     if doubtful:
         log.note(
             f"{counted(len(doubtful), 'protein')}, known only by a modified site or named as a contaminant or decoy, "
-            f"will be used only if you list them: {listing(doubtful, 3)}."
+            f"will be used only if you list them: {listing((name.partition(';')[0] for name in doubtful), 3)}."
         )
     features = {label: table.cells(label) for label in ranked(table.labels, _FEATURES) if label != ids}
     for label in ranked(features, "t?genenames"):

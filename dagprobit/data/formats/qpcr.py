@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from dagprobit.data.decisions import Log
-from dagprobit.data.formats import long, spreading
+from dagprobit.data.formats import long, single_gene, spreading
 from dagprobit.data.formats.declaration import TableFormat
 from dagprobit.data.formats.matrix import UNDETECTED, Matrix
 from dagprobit.data.formats.spreading import GENE_NAMES, SAMPLE_NAMES, Keys
-from dagprobit.data.names import counted, file_stem
+from dagprobit.data.names import counted
 from dagprobit.data.parsing.cells import MISSING_NUMBER, is_number, tidy
 from dagprobit.data.parsing.columns import Columns, header_at, ranked, read_columns, squeezed
 from dagprobit.data.parsing.cycles import CONTROL_WELL, CT, EXPRESSION, NO_SIGNAL
@@ -34,7 +34,6 @@ _WELL_CELL = re.compile(r"\d+|[A-Z]{1,2} ?\d{1,2}([a-h]\d)?|S\d+-A\d+", re.IGNOR
 _KIND = r"task|content|(sample|well|target|assay|assayassay)?type"
 _CONTROL_KIND = r"(ntc|nrt|nac|std|standard|blank|(neg|pos)(ative|itive)?[ _]?(ctrl|control)|no rt.*)([ -]*\d+)?"
 _REFERENCE_KIND = r"endo(genous control)?|ref(erence)?|housekeeping|normali[sz]er"
-_DECIMAL = r"-?\d+[.,]\d+"
 _HIGHEST_CYCLE = 60  # Fluidigm writes 999 for no signal
 _LONGEST_PREAMBLE = 3000  # SDS spends four lines on each plate of a study
 _NTC_ALARM = 35
@@ -73,29 +72,13 @@ def _is_header(names: list[str], below: list[Row]) -> bool:
         is_a_gene = not genes and "CP" in names and sum(map(str.isupper, names)) > 2
         return not is_a_gene and len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) < 6
     if not genes:
-        return _is_one_gene(names, below)
+        return single_gene.is_header(names, ranked(names, *_CYCLES), below)
     if len(names) < 3 or len(ranked(names, r"[a-z]{2,5}\d+[a-z]?")) > len(ranked(names, _CYCLES[2])) + 1:
         return False
     # In a wide table each gene comes once, and CT may stand for a control.
     column = names.index(genes[0])
     cells = [cells[column] for _, cells in below if column < len(cells)]
     return bool(ranked(names, *SAMPLE_NAMES)) or len(set(cells)) < len(cells) / 1.5
-
-
-def _is_one_gene(names: list[str], below: list[Row]) -> bool:
-    """Samples with their Ct, or its replicates, and no other measurement: the sheet or file is named after the gene."""
-    cycles = ranked(names, *_CYCLES)
-    if not ranked(names, *SAMPLE_NAMES) or len(cycles) > 6 or "CP" in cycles:
-        return False
-    numbers = {
-        name: [
-            float(cells[j].replace(",", ".")) for _, cells in below if re.fullmatch(_DECIMAL, "".join(cells[j : j + 1]))
-        ]
-        for j, name in enumerate(names)
-    }
-    others = {name for name in names if numbers[name]} - set(ranked(names, *_CYCLES, *_DERIVED, "sd|sem|mean|average"))
-    values = [value for name in cycles for value in numbers[name]]
-    return bool(values) and 8 < np.median(values) <= 45 and all(map(spreading.is_technical, others))
 
 
 def _two_part_name(group: str, name: str) -> str:
@@ -192,6 +175,9 @@ def _table(rows: Rows, head: list[Row], log: Log) -> Columns:
             f"{rows.name} is a qPCR export without Ct values. Export it again from the instrument's software, "
             "with the Results."
         )
+    if not ranked(start.header, *GENE_NAMES) and (titled := single_gene.titled(rows, start.line)):
+        log.warn(f"{rows.name} names no targets, so the title above each of its tables is taken for the gene.")
+        return read_columns(rows, ["Target", *start.header], start.line, log, titled)
     if ranked(start.header, _WELL):
         return read_columns(rows, start.header, start.line, log, _wells(rows, start))
     return spreading.unmerged(read_columns(rows, start.header, start.line, log), log)
@@ -265,13 +251,6 @@ def _check_replicates(table: Columns, keys: list[str], cycles: np.ndarray, log: 
         )
 
 
-def _own_name(name: str) -> str:
-    """That of the worksheet, unless the program gave it, else that of the file."""
-    file, _, sheet = name.removesuffix("',").partition(", sheet '")
-    is_given = sheet and not re.fullmatch(r"(?i)results?|data|(sheet|tabelle|feuil|hoja)? ?\d+", sheet)
-    return sheet if is_given else file_stem(file.rpartition("/")[2])
-
-
 def _keys(table: Columns, measures: list[str], log: Log) -> tuple[str, list[str]]:
     """The columns that name the gene and the sample. A plate without targets is one gene, named by its file."""
     keys = Keys(table)
@@ -281,10 +260,10 @@ def _keys(table: Columns, measures: list[str], log: Log) -> tuple[str, list[str]
     if gene is None and (gene := keys.named(("fluor|dye|reporter",))) and log.given("gene_column") is None:
         log.warn(f"{table.name} names no targets, so each dye is taken for a gene.")
     if gene is None and log.given("gene_column") is None:
-        gene, name = "(the file's name)", _own_name(table.name)
+        gene, name = "(the file's name)", single_gene.own_name(table.name)
         table.text[gene] = pa.chunked_array([pa.repeat(name, len(table))])
         table.labels.append(gene)
-        log.warn(f"{table.name} names no targets, so all its wells are taken for one gene, '{name}'.")
+        log.warn("A table that names no targets is taken for one gene, which is named after its file or sheet.")
     gene = log.choose("gene_column", gene, table.labels)
     german = ["probe"] * (squeezed(gene) == "gen")  # where Probe is the sample
     named = keys.named((*SAMPLE_NAMES, "name|id", "description", *german), [label for label in filled if label != gene])

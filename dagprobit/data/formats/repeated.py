@@ -16,7 +16,7 @@ from dagprobit.data.parsing.vocabulary import is_gene_header
 
 _VALUES = (
     r"(mean_|avg_)?c[tq](_mean)?",
-    r"(raw|read|expected|est|total)?_?counts?|num_?reads|reads",
+    r"(raw|read|expected|est|total)?_?counts?|num_?reads|reads(?!_per)",
     r"(avg_?)?signal|value|expression|expr|beta_?value|avg_beta|max_?lfq_intensity|lfq_intensity",
     r"norm(ali[sz]ed)?(_?counts?)?|tpm|[fr]pkm|cpm|rpm|scaled_estimate|reads_per_million(_mirna_mapped)?|intensity",
     r"(unshared_)?log_ratio|raw",
@@ -157,5 +157,9 @@ def _completed(layout: _Layout, header: list[str]) -> _Layout | None:
     samples = max(sets, key=lambda names: (sets[names] > 1, len(names)), default=frozenset())
     layout.measures = {name: places for name, places in layout.measures.items() if set(places.values()) >= samples}
     taken = {j for places in layout.measures.values() for j in places}
-    layout.facts = {j: name for j, name in enumerate(header) if j not in taken and name not in samples}
+
+    def is_a_sample_s(name: str) -> bool:
+        return name in samples or any(name[: gap.start()] in samples for gap in re.finditer(_GAP, name))
+
+    layout.facts = {j: name for j, name in enumerate(header) if j not in taken and not (j and is_a_sample_s(name))}
     return layout if len(layout.measures) > 1 and len(samples) > 1 and len(taken) >= len(header) / 3 else None

@@ -5,18 +5,22 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from dagprobit.data.decisions import AmbiguousInput, Log
+from dagprobit.data.formats import per_sample
 from dagprobit.data.formats.declaration import Book
 from dagprobit.data.formats.excel import Workbook
 from dagprobit.data.formats.matrix import Matrix
 from dagprobit.data.formats.parts import Pile, is_group
 from dagprobit.data.formats.table import Known
+from dagprobit.data.parsing.columns import squeezed
 from dagprobit.data.preparation.outcome import candidates
 from dagprobit.errors import InputError, listing
 
 Readings = dict[str, tuple[Matrix, Log]]
 
 # What a qPCR instrument exports beside its results.
-_SIDE_SHEET = re.compile(r"(?i)sample setup|(raw|amplification|multicomponent) data|melt .*|run information")
+_SIDE_SHEET = re.compile(
+    r"(?i)sample setup|(raw|amplification|multicomponent) data|melt .*|run information|.* analysis results?"
+)
 
 
 def has_outcome(matrix: Matrix) -> bool:
@@ -36,6 +40,8 @@ def read_book(
     wants_all = given is None or (given not in book.sheets and is_group(str(given)))
     tried = main_sheets(book) if wants_all else [log.checked("sheet", given, book.sheets)]
     readings = _readings(book, tried, read, log)
+    if isinstance(book, Workbook):
+        plates = [*plates, *_name_lone_samples(readings)]
     best = _best(readings, known)
     matrix, trial = readings[best]
     parts = _completing(best, readings, matrix.format in plates) if isinstance(book, Workbook) else [best]
@@ -83,6 +89,23 @@ def _readings(book: Book, sheets: list[str], read: Callable[[str, Log], Matrix],
     raise InputError(f"No sheet of {book.name} holds a table of expression. {reasons}")
 
 
+def _name_lone_samples(readings: Readings) -> list[str]:
+    """Where several sheets hold one sample each, all under one heading, they name it. Returns their format."""
+    lone = {sheet: matrix for sheet, (matrix, _) in readings.items() if len(matrix.values) == 1}
+    if len(lone) < 3 or len({tuple(matrix.sample_ids or ()) for matrix in lone.values()}) > 1:
+        return []
+    for sheet, matrix in lone.items():
+        matrix.remarks += f" {' '.join(matrix.sample_ids or ())}"
+        matrix.sample_ids, matrix.format = [sheet], per_sample.FORMAT.name
+    return [per_sample.FORMAT.name]
+
+
+def _layout(matrix: Matrix, log: Log) -> list[object]:
+    """What tells a further plate from a summary of the plates."""
+    made = (log.decision(option) for option in ("gene_column", "value_column"))
+    return [matrix.format, matrix.scale, *(squeezed(decision.value) for decision in made if decision)]
+
+
 def _best(readings: Readings, known: Known | None) -> str:
     """Of the sheets with many genes: one that the sample sheet fits, else one with an outcome, else the largest."""
     most_genes = max(len(matrix.gene_names) for matrix, _ in readings.values())
@@ -101,9 +124,9 @@ def _completing(best: str, readings: Readings, are_plates: bool) -> list[str]:
     first = readings[best][0]
     names = {
         sheet: (set(matrix.sample_ids), set(matrix.gene_names))
-        for sheet, (matrix, _) in readings.items()
+        for sheet, (matrix, log) in readings.items()
         if matrix.sample_ids
-        and (matrix.format, matrix.scale) == (first.format, first.scale)
+        and _layout(matrix, log) == _layout(*readings[best])
         and matrix.values.size > (0 if are_plates else first.values.size / 5)
     }
     parts = [best] if best in names else []

@@ -26,7 +26,7 @@ SAMPLE_NAMES = (
 )
 GENE_NAMES = (
     r"(assay)?(target|detector|assay|gene|feature|probe(set)?|analyte|protein(group)?|pgproteingroup|transcript|mirna)"
-    r"(name|id)?s?|ensembl(gene)?(id)?|entrez(gene)?(id)?|idref",
+    r"(name|id)?s?|ensembl(gene)?(id)?|entrez(gene)?(id)?|idref|trackingid",
     r"(gene|hugo|hgnc)?symbol|(bio)?markers?|primers?(pair|set|name)?|cytokine|metabolite|antigen|antibody|amplicon"
     r"|g[eè]ne?|goi|mir|基因(名称?)?|target(sybr|fam)",
 )

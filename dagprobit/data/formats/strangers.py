@@ -26,7 +26,7 @@ _KINDS = {
 }
 _STATISTICS = (
     r"basemean.*|aveexpr|log(2|10)?(fc|foldchange|cpm).*|avglog2?fc|foldchange|fc|lfcse|stat|t|b|f|lr|z|.*pval(ue)?.*|p"
-    r"|padj|fdr|qval(ue)?|pct[12]|cluster|.*entrez.*|.*id|rank|x?|start|end|length|width|chr.*"
+    r"|padj|fdr|qval(ue)?|pct[12]|value[12]|teststat|cluster|.*entrez.*|.*id|rank|x?|start|end|length|width|chr.*"
 )
 
 

@@ -23,10 +23,15 @@ _CONTROL_ASSAY = re.compile(r"([hmr]gdc|(mi)?rtc|ppc|unisp\d.*|ntc|blank|empty|h
 
 def without_wells(matrix: Matrix, are_ct: bool, log: Log) -> Matrix:
     """With a row for each sample and a column for each gene, as a table by well would have been read."""
-    if matrix.sample_ids is None and (labels := ranked(map(str, matrix.samples), SAMPLE_NAMES[0])):
+    if matrix.sample_ids is None and (labels := ranked(map(str, matrix.samples), *SAMPLE_NAMES)):
         names = list(labels_of(matrix.samples[labels[0]]).fillna(""))  # passed over as ids, since they repeat
         if all(names) and _replicates(matrix.values, names, are_ct):
             matrix = replace(matrix, sample_ids=names, samples=matrix.samples.drop(columns=labels[0]))
+        elif all(names) and 1 < len(names) / len(set(names)) <= _MOST_REPLICATES:
+            log.warn(
+                f"Rows with the same '{labels[0]}' differ by more than replicate wells do, and count as separate "
+                "samples. If they are replicates, average them first: the model takes samples to be independent."
+            )
     ids = matrix.sample_ids or []
     if 0 < len(controls := list(filter(CONTROL_WELL.fullmatch, ids))) <= len(ids) / 4:
         log.note(f"Left out the controls and standards: {listing(controls)}.")

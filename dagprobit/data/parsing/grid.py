@@ -1,5 +1,6 @@
 """A rectangular table in little memory: every number as a float, and text only where it is needed."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -65,7 +66,9 @@ class Rows:
 
 
 def is_comment(text: str) -> bool:
-    return text.lstrip('"').startswith(("#", "!", "^")) and not text.lstrip('"').upper().startswith("#N/A")
+    """`#NAME` and `#CLASS` head the samples and their groups in the tables of NetworkAnalyst and ExpressAnalyst."""
+    text = text.lstrip('"')
+    return text.startswith(("#", "!", "^")) and not re.match(r"(?i:#N/A)|#NAME$|#CLASS(:\S+)?$", text)
 
 
 def extent(cells: list[str]) -> int:

@@ -11,6 +11,7 @@ from dagprobit.data.parsing import vocabulary as words
 _WIDE = 500
 _EDGE = 60
 _STATISTICS = ("t", "B", "F", "LR")  # of limma and edgeR; but samples may be called A, B, C
+_GROUP_MEAN = re.compile(r"(?i)(?<![a-z])(mean|avg|average|median|sd)(?![a-z])")
 _WORD = re.compile(r"[^\W\d_]{2}")
 
 
@@ -47,12 +48,14 @@ def facts_among_samples(names: Sequence[str], values: np.ndarray, numeric: np.nd
     strays = _strays(names, numeric)
     stems = [words.stem(name) for name in names]
     few_whole = 4 * (whole & numeric).sum() <= (fractional & numeric).sum()
-    has_tests = any(re.search(r"(?i)log2?[\W_]?(fc|fold)", name) for name in names)
+    has_tests = any(re.search(r"(?i)log2?[\W_]?fc|fold[\W_]?change", name) for name in names)
+    means = {j for j, name in enumerate(names) if _GROUP_MEAN.search(name)}
     return [
         j
         for j in map(int, np.flatnonzero(numeric))
         if words.is_gene_fact(names[j])
         or (has_tests and names[j] in _STATISTICS and stems.count(names[j]) == 1 and "C" not in names)
+        or (has_tests and j in means and len(means) < numeric.sum() / 3)
         or (is_counter(values[:, j]) and stems.count(stems[j]) == 1)
         or (j in strays and (whole[j] or np.isnan(values[:, j]).all()))
         or (few_whole and whole[j] and stems.count(stems[j]) == 1 and not fractional[:j].any())

@@ -33,7 +33,8 @@ _GENE_FACT = re.compile(
     r"|(row|grand)?(total|sum|mean|median|average|sd|variance)s?"
     r"|(n|no|number)?(of)?(razor)?(unique)?(peptides?(count)?|psms|aas|proteins)|msmscount|mol(ecular)?weight(k?da)?|mwk?da"
     r"|(unique)?(razor)?(sequence)?coverage|sequencelengths?|calcpi|(protein|mascot|sumpep|confidence)score|anovap"
-    r"|numberpsm|maxpepprob|referenceintensity|10lgp|avgmass|unique|cdslength"
+    r"|numberpsm|maxpepprob|referenceintensity|10lgp|avgmass|unique|cdslength|n(proteotypic)?sequences"
+    r"|basemean[ab]|maxfoldchange|bestsearchenginescore\d"
 )
 _SUMMARY = re.compile(
     r"(grand ?)?totals?:?|sum|mean|median|average|std?dev|summe|gesamt"

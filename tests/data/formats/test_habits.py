@@ -132,3 +132,37 @@ def test_a_platform_s_annotation_is_refused():
 def test_a_wrapped_symbol_is_found(genes, form):
     data = read(csv(genes.rename(columns=form.format)))
     assert data.match_genes("tp53, CXCL8").found == [form.format("TP53"), form.format("IL8")]
+
+
+def test_a_sheet_for_each_sample(genes):
+    book = Book(
+        **{sample: row.rename("value").rename_axis("gene").reset_index() for sample, row in genes[:3].iterrows()}
+    )
+    pd.testing.assert_frame_equal(book.read()[0], genes[:3])
+
+
+def test_means_by_group_are_no_further_plate(cycles):
+    means = tidy(cycles[:2].set_axis(["case", "control"]), ("Sample", "Gene", "Ct Mean"))
+    pd.testing.assert_frame_equal(Book(wells=tidy(cycles), means=means).read()[0], cycles)
+
+
+@pytest.mark.parametrize(
+    ("title", "header"), [("Quantitative analysis of Cycling A.Green ({})", "No.,Color,Name,Ct"), ("{}", "Sample,Ct")]
+)
+def test_a_table_for_each_gene_under_its_title(cycles, title, header):
+    tube = "1,255," * header.startswith("No.")
+    blocks = ([title.format(g), header, *(f"{tube}{s},{ct}" for s, ct in cycles[g].items()), ""] for g in cycles)
+    same(read("\n".join(line for block in blocks for line in block).encode()), cycles)
+
+
+def test_a_long_table_of_mixed_values_is_refused(genes):
+    both = pd.concat(tidy(genes, ("sample", "gene", "value")).assign(metric=kind) for kind in ("count", "tpm"))
+    with pytest.raises(InputError, match="several kinds of values"):
+        read(csv(both, index=False))
+
+
+@pytest.mark.parametrize("form", ["star/{}/Aligned.out.bam", "../{}Aligned.out.bam", "out/{}.genes.results", "GSM7_{}"])
+def test_ids_inside_the_names_of_files(genes, form):
+    sheet = pd.Series(range(12), genes.index, name="age")[::-1]
+    data = read(csv(genes.rename(form.format).T, index_label="gene"), samples=csv(sheet, index_label="sample"))
+    assert list(data.samples["age"]) == list(range(12))

@@ -80,6 +80,14 @@ def expression_set(genes):
     )
 
 
+def test_an_expression_set_whose_matrix_alone_was_filtered(genes):
+    described = s4("AnnotatedDataFrame", data=frame(genes.columns, kind=strings(*"abcdef")))
+    data = read(
+        rds(s4("ExpressionSet", assayData=environment(exprs=r_matrix(genes.iloc[:, 1::2])), featureData=described))
+    )
+    assert list(data.features["kind"]) == list("bdf")
+
+
 def summarized_experiment(genes):
     return s4(
         "SummarizedExperiment",
