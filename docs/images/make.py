@@ -13,6 +13,7 @@ from tests.browser.driving import FLAGS, Server, Tab, find_chromium, new_visitor
 
 FOLDER = Path(__file__).parent
 WINDOW = {"width": 1280, "height": 2400}  # so tall that nothing needs scrolling
+NO_CAPTIONS = '[data-testid="stCaptionContainer"] {visibility: hidden}'  # that of a shorter figure would be cut
 
 
 def save(tab: Tab, name: str, *parts: Locator, from_corner: bool = False) -> None:
@@ -25,7 +26,10 @@ def save(tab: Tab, name: str, *parts: Locator, from_corner: bool = False) -> Non
     right = WINDOW["width"] if from_corner else max(box["x"] + box["width"] for box in boxes)
     bottom = max(box["y"] + box["height"] for box in boxes)
     path = FOLDER / f"{name}.png"
-    tab.page.screenshot(path=path, clip={"x": left, "y": top, "width": right - left, "height": bottom - top})
+    style = None if from_corner else NO_CAPTIONS
+    tab.page.screenshot(
+        path=path, clip={"x": left, "y": top, "width": right - left, "height": bottom - top}, style=style
+    )
     Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, 2).save(path, optimize=True)
 
 
