@@ -41,7 +41,6 @@ _ROUTINE = re.compile(
     r"The text is |Cells are separated |The decimal mark is |The column names are in row |Unpacked |This is an? "
     r"|The (samples|genes) are named by |No column names the samples|Matched ([\d,]+) of \2 samples.* exactly\.$"
     r"|Each row is .* judging by the ids in the sample sheet|In the sample sheet but not in the matrix"
-    r"|A higher value is taken for more expression"
 )
 _LISTS = ("set_aside", "annotation_rows", "sample_columns")
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from dagprobit import InputError, read
-from dagprobit.data.decisions import Log
+from dagprobit.data.decisions import Log, is_routine
 from dagprobit.data.formats import sheets
 from dagprobit.data.formats.catalogue import _from_book
 from dagprobit.data.parsing.grid import Rows
@@ -87,7 +87,7 @@ def test_an_excluded_well_is_left_out(cycles):
 
 def test_delta_ct_is_not_read_in_silence(genes):
     assert read(csv(tidy(genes, ("Sample", "Gene", "Normalized Ct")), index=False)).scale is None
-    assert any("If these are qPCR's ΔCt" in note for note in read(csv(genes)).notes)
+    assert any("If these are qPCR's ΔCt" in note and not is_routine(note) for note in read(csv(genes)).notes)
 
 
 def test_the_quality_of_the_rna_is_no_gene(cycles):
