@@ -44,10 +44,16 @@ class Grouped:
         """Per group: the samples that tell of the outcome's equation. Events are compared by time or measure too."""
         samples, events = self.sizes["samples"], self.sizes["events"]
         if self.study.measure is not None:
-            return samples - [
-                self.study.measure[rows].value_counts().to_numpy().max(initial=0) for rows in self.members
-            ]
-        return events if self.study.time is not None else np.minimum(events, samples - events)
+            counts = [self.study.measure[rows].value_counts().to_numpy() for rows in self.members]
+            return pd.Series([own.sum() - own.max(initial=0) for own in counts], samples.index)
+        if self.study.time is not None:
+            return pd.Series(self.members @ (self.study.outcome * (self.study.time >= 0)).to_numpy(), samples.index)
+        return np.minimum(events, samples - events)
+
+    @property
+    def always_set(self) -> np.ndarray:
+        """Groups × genes: whether an experiment set the gene in every sample, so that nothing acts on it there."""
+        return np.array([self.study.is_set[rows].all(axis=0) for rows in self.members])
 
 
 def checked_groups(study: Study, groups: Any) -> Grouped:
@@ -65,7 +71,7 @@ def checked_groups(study: Study, groups: Any) -> Grouped:
     number = pd.Index(list(kept.index)).get_indexer(labels.astype(object))
     study, number = study.take(number >= 0), number[number >= 0]
     grouped = Grouped(replace(study, genes=_centred(study.genes, number, name)), name, list(kept.index), number, [])
-    return replace(grouped, warnings=warnings + _outcome_warnings(grouped))
+    return replace(grouped, warnings=warnings + _outcome_warnings(grouped) + _target_warnings(grouped))
 
 
 def _labels(column: pd.Series) -> pd.Series:
@@ -123,7 +129,22 @@ def _outcome_warnings(grouped: Grouped) -> list[str]:
     if len(alike := rarer.index[rarer == 0]):
         warnings.append(
             f"All samples have the same {outcome} in {listing(alike)}, so nothing shows there what it goes with."
+            if grouped.study.time is None
+            else f"No event has a follow-up time in {listing(alike)}, so nothing shows there what {outcome} goes with."
         )
     if len(few := rarer[(rarer > 0) & (rarer < FEW_EVENTS)]):
         warnings.append(f"Too few events, or too few controls, to say much about {outcome}: {_with_sizes(few)}.")
+    if (time := grouped.study.time) is not None:
+        is_short = np.array([time[rows].max() < grouped.study.horizon for rows in grouped.members])
+        if len(short := rarer.index[is_short & (rarer > 0)]):
+            warnings.append(
+                f"No sample of {listing(short)} was followed to the horizon, so the risk {grouped.study.within} there "
+                "takes its course from the other groups."
+            )
     return warnings
+
+
+def _target_warnings(grouped: Grouped) -> list[str]:
+    genes, places = grouped.study.genes.columns, np.argwhere(grouped.always_set)
+    pairs = [f"{genes[gene]} in {grouped.labels[group]}" for group, gene in places]
+    return [f"Set in every sample of a group, so that no gene acts on it there: {listing(pairs, 6)}."] * bool(pairs)

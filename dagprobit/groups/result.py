@@ -86,10 +86,11 @@ class GroupComparison:
             return f"The wiring differs {where}: {sure}." + f" It may also differ in {likely}." * bool(likely)
         if likely:
             return f"The wiring may differ {where}, but the evidence is not strong: {likely}."
+        larger = f", and a difference in what acts on {self.outcome} would have to be larger still"
         return (
             f"No difference in wiring stands out {where}. That does not show that there is none: to be seen in these "
             f"samples, two genes would need a correlation of about {self.smallest_seen:.1f} in one group and none in "
-            f"another, and a difference in what acts on {self.outcome} would have to be larger still."
+            f"another{larger if self.difference_table['p_differs'].notna().iloc[-1] else ''}."
         )
 
     @property

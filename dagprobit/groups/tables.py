@@ -26,6 +26,11 @@ def differences(grouped: Grouped, equations: Equations, outcome: OutcomeDraws | 
     return pd.DataFrame(columns, pd.Index(grouped.study.names, name="gene"))
 
 
+def _open_nodes(grouped: Grouped) -> np.ndarray:
+    """Groups × nodes: False where the experiments cut all arrows into the node."""
+    return ~np.pad(grouped.always_set, ((0, 0), (0, 1)))
+
+
 def links(
     grouped: Grouped, graphs: Draws, equations: Equations, outcome: OutcomeDraws | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -45,9 +50,11 @@ def links(
     for column, values in {"probability": present, "either": either, "p_differs": differing + differing.T}.items():
         table[column] = np.minimum(values[parent, child], 1)
     table = table.sort_values(["p_differs", "either"], ascending=False, kind="stable")
+    is_open = _open_nodes(grouped)
     scale, edges, rows = study.node_scale, pd.Series(cells).groupby(cells).indices, []
     for u, v in zip(parent[table.index], child[table.index], strict=True):
-        for label, drawn in zip(grouped.labels, weights[:, edges[u * nodes + v]] * scale[v] / scale[u], strict=True):
+        acting = weights[:, edges[u * nodes + v]] * is_open[:, v, None]
+        for label, drawn in zip(grouped.labels, acting * scale[v] / scale[u], strict=True):
             rows.append([names[u], names[v], label, *np.quantile(drawn, (0.5, *TAILS))])
     coefficients = pd.DataFrame(rows, columns=["parent", "child", "group", "weight", "lower", "upper"])
     return table.reset_index(drop=True), coefficients
@@ -57,22 +64,30 @@ def effects(grouped: Grouped, graphs: Draws, equations: Equations, outcome: Outc
     study, parts, totals = grouped.study, [], []
     if study.has_risk and outcome is None:
         return pd.DataFrame(columns=["gene", "group", "effect", "lower", "upper", "p_raises", "p_lowers", "p_differs"])
-    for number, label in enumerate(grouped.labels):
-        own = graphs._replace(weight=equations.weights[number])
+    for number, (label, is_open) in enumerate(zip(grouped.labels, _open_nodes(grouped), strict=True)):
+        weights, slopes = equations.weights[number], None if outcome is None else outcome.slopes[number]
+        totals.append(own := _totals(graphs._replace(weight=weights), slopes, len(study.scale)))
+        if not is_open.all():  # an experiment is no difference in wiring, so `totals` keeps the arrows that it cuts
+            own = _totals(graphs._replace(weight=weights * is_open[graphs.child]), slopes, len(study.scale))
         if outcome is None:
-            totals.append(downstream_changes(own, np.array([len(study.scale)]), np.ones(1))[:, :-1])
-            drawn = totals[-1] * study.scale / study.node_scale[-1]
+            drawn = own * study.scale / study.node_scale[-1]
         else:
-            totals.append(single_effects(with_outcome(own, outcome.slopes[number], np.zeros(own.size)))[0])
-            drawn = _risk_differences(grouped, number, totals[-1], outcome)
+            drawn = _risk_differences(grouped, number, own, outcome)
         lower, upper = np.quantile(drawn, TAILS, axis=0)
         columns = {"gene": study.genes.columns, "group": label, "effect": drawn.mean(axis=0), "lower": lower}
-        signs = {"p_raises": (totals[-1] > 0).mean(axis=0), "p_lowers": (totals[-1] < 0).mean(axis=0)}
+        signs = {"p_raises": (own > 0).mean(axis=0), "p_lowers": (own < 0).mean(axis=0)}
         parts.append(pd.DataFrame(columns | {"upper": upper} | signs))
     table = pd.concat(parts)
     table["p_differs"] = np.tile((np.ptp(totals, axis=0) > 0).mean(axis=0), len(parts))
     size = table["effect"].abs().groupby(level=0).max()
     return table.loc[size.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
+
+
+def _totals(graphs: Draws, slopes: np.ndarray | None, genes: int) -> np.ndarray:
+    """Draws × genes: the total effect on an outcome with these slopes, or without any the response to the outcome."""
+    if slopes is None:
+        return downstream_changes(graphs, np.array([genes]), np.ones(1))[:, :-1]
+    return single_effects(with_outcome(graphs, slopes, np.zeros(graphs.size)))[0]
 
 
 def _risk_differences(grouped: Grouped, number: int, totals: np.ndarray, outcome: OutcomeDraws) -> np.ndarray:

@@ -4,6 +4,8 @@ import pytest
 from scipy.special import ndtr
 
 from dagprobit import InputError, compare_groups
+from dagprobit.groups.membership import checked_groups
+from dagprobit.model.study import checked_study
 from tests.group_data import in_groups
 
 QUICK = {"iterations": 128, "chains": 2}
@@ -150,3 +152,19 @@ def test_a_stop_ends_both_parts_and_is_not_called_converged():
     assert (found.stopped_by, found.converged) == ("user", False)
     assert found.verdict.startswith("Not converged")
     assert 0 <= min(seen) <= max(seen) <= 1
+
+
+def test_no_effect_passes_through_a_gene_that_was_set_in_a_whole_group():
+    genes, outcome, groups = in_groups(**ALIKE)
+    rules = {"required": [("A", "D")], "forbidden": [(gene, "y") for gene in "ABC"] + [("E", "A")]}
+    found = compare_groups(genes, outcome, groups, targets=groups.map({"b": "D"}), **rules, **QUICK)
+    effects = found.effects().set_index(["gene", "group"]).loc["A"]
+    assert effects.at["a", "effect"] > 0.15 and effects.at["b", "effect"] == pytest.approx(0, abs=0.01)
+    assert "D in b" in found.warnings[0]
+
+
+def test_a_group_without_follow_up_or_with_too_little_is_named():
+    genes, outcome, groups = in_groups(sizes=(100, 100, 100), **ALIKE)
+    time = pd.Series(np.linspace(10, 0.1, 300)).where(groups != "b")
+    warnings = " ".join(checked_groups(checked_study(genes, outcome, time=time, horizon=8), groups).warnings)
+    assert "No event has a follow-up time in b" in warnings and "No sample of c was followed to" in warnings
