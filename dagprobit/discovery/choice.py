@@ -1,7 +1,10 @@
 """Which genes the network is built on."""
 
 import numpy as np
+from scipy.special import ndtri
 
+from dagprobit.discovery.association import FALSE_DISCOVERIES, z_of
+from dagprobit.discovery.design import Design
 from dagprobit.discovery.search import Search
 from dagprobit.discovery.settings import MOST_NETWORK_GENES
 from dagprobit.discovery.task import Task
@@ -42,19 +45,21 @@ def network_genes(whole: Study, task: Task, search: Search | None, association: 
         add(likeliest[: (probabilities >= LEAST_PROBABILITY).sum()], len(task.include) + LIKELY_SHARE * size)
         add(strongest, min(len(task.include) + 3, size))
         centres = sorted(chosen, key=lambda gene: -probabilities[gene])[:MOST_CENTRES]
-        add(_partners(search.design.genes, centres, probabilities, size - len(chosen)), size)
+        add(_partners(search.design, centres, probabilities, size - len(chosen)), size)
     add(strongest, size)
     add(np.flatnonzero(np.ptp(whole.genes.to_numpy(), axis=0) > 0), size)
     return list(columns[sorted(chosen)])
 
 
-def _partners(genes: np.ndarray, centres: list[int], probabilities: np.ndarray, count: int) -> np.ndarray:
+def _partners(design: Design, centres: list[int], probabilities: np.ndarray, count: int) -> np.ndarray:
     """The centres take turns, the likelier more often. Each takes the gene that adds most to explaining it.
 
     So a partner is a likely neighbour in the graph, where the most correlated genes would all tell the same story.
+    Its correlation must stand out among all genes, since the network would take the best of chance for a link.
     """
     if count <= 0 or not centres:
         return np.zeros(0, int)
+    genes = design.genes
     likeness = np.abs(genes @ genes[centres].T)
     likeness[centres] = 0
     pool = np.unique(np.argsort(-likeness, axis=0, kind="stable")[: CANDIDATES // len(centres)])
@@ -66,12 +71,15 @@ def _partners(genes: np.ndarray, centres: list[int], probabilities: np.ndarray, 
         np.zeros(len(centres), bool),
         np.abs(correlations[len(centres) :, : len(centres)]).max(axis=1, initial=0) < SAME_GENE,
     ]
+    z = z_of(correlations[: len(centres)], design.samples - design.fixed - 1)
+    is_clear = np.abs(z) >= -ndtri(FALSE_DISCOVERIES / 2 / len(genes) / len(centres))
     left, turns = [correlations.copy() for _ in centres], np.ones(len(centres))
     found: list[int] = []
-    while len(found) < count and is_open.any():
-        centre = int(np.argmax(np.maximum(probabilities[centres], 0.1) / turns))
+    while len(found) < count and (choices := is_open & is_clear).any():
+        centre = int(np.argmax(choices.any(axis=1) * np.maximum(probabilities[centres], 0.1) / turns))
         partial = left[centre]
-        gene = int(np.argmax(np.where(is_open, partial[centre] ** 2 / np.maximum(partial.diagonal(), 1e-6), -1)))
+        gains = partial[centre] ** 2 / np.maximum(partial.diagonal(), 1e-6)
+        gene = int(np.argmax(np.where(choices[centre], gains, -1)))
         partial -= np.outer(partial[gene], partial[gene]) / max(partial[gene, gene], 1e-6)
         is_open &= np.abs(correlations[gene]) < SAME_GENE
         turns[centre] += 1
