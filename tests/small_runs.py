@@ -134,6 +134,16 @@ def knocked_out() -> Posterior:
     return dagprobit.fit(genes, outcome.astype(int), targets=targets, iterations=256, chains=4)
 
 
+def marker_knocked_down() -> dict:
+    """Arguments of `fit`. MARKER follows a hidden cause. It and CAUSE are each knocked down in 60 samples."""
+    hidden, marker, cause, other, noise = np.random.default_rng(4).standard_normal((5, 400))
+    marker = hidden + marker / 2
+    marker[:60], cause[60:120] = other[:60] / 4 - 2, other[60:120] / 4 - 2
+    genes = pd.DataFrame({"MARKER": marker, "CAUSE": cause, "OTHER": other[::-1]})
+    outcome = pd.Series(1.5 * hidden + cause + noise > 0, name="relapse").astype(int)
+    return {"genes": genes, "outcome": outcome, "targets": np.repeat(["MARKER", "CAUSE", "control"], [60, 60, 280])}
+
+
 def wide_table(samples: int = 120, genes: int = 250) -> pd.DataFrame:
     """A file's worth of genes, too many to be fitted whole, of which G7 drives `relapse`."""
     rng = np.random.default_rng(5)

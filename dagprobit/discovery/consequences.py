@@ -9,22 +9,24 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special, stats
 
-from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual, partial_z, q_values
+from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual, partial_z, q_values, z_of
 from dagprobit.discovery.design import Design
-from dagprobit.discovery.search import Search
 from dagprobit.discovery.sets import PURITY
 from dagprobit.model.study import Study
-from dagprobit.posterior.claims import outcome_score, share_only_the_outcome
+from dagprobit.posterior.claims import outcome_score, pair_correlations, share_only_the_outcome
 
 CALIBRATING_GENES = 200  # with fewer, the median z says little about how the rest should be spread
 # Areas under the ROC curve. Drivers would need a β above 3 to reach the first, and a joint one of 8 for the second.
 TELLING_ALONE, TELLING_TOGETHER, MOST_TOGETHER = 0.97, 0.995, 3
 MOST_COMPARED = 10
+NEIGHBOUR, MOST_NEIGHBOURS = 0.4, 30  # a correlation beside the programmes and the outcome
+NEIGHBOUR_Z = 6  # a neighbour by chance, with the outcome held fixed, would seem to work against the gene
+CLEAR_Z, FAINT_Z = 4, 2
 
 
 @dataclass(frozen=True, eq=False)
 class Consequences:
-    """`sign` is "dependent", "shared" or "telling", as below, or empty. `genes` are columns of the matrix."""
+    """`sign` is "dependent", "shared", "telling" or "unfollowed", or empty. `genes` are columns of the matrix."""
 
     sign: str = ""
     genes: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
@@ -32,10 +34,6 @@ class Consequences:
     @property
     def found(self) -> bool:
         return bool(self.sign)
-
-
-def find_consequences(whole: Study, search: Search) -> Consequences:
-    return check(whole, search.design.genes, broad_programmes(whole, search.design), search.likely_parents)
 
 
 def broad_programmes(study: Study, design: Design) -> np.ndarray:
@@ -66,6 +64,11 @@ def check(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarra
         return Consequences("telling", telling)
     if separate and len(compared) > 1 and np.abs(np.corrcoef(genes[compared]) - np.eye(len(compared))).max() > 0.4:
         return Consequences("dependent", dependent)
+    clear = parents[np.abs(partial_z(study, genes[parents], given)) >= CLEAR_Z][:MOST_COMPARED]
+    if _mostly_shared(genes[clear].T[known], score[known], given[known]):
+        return Consequences("shared", clear)
+    if len(unfollowed := _unfollowed(study, genes, given, compared)):
+        return Consequences("unfollowed", unfollowed)
     return Consequences()
 
 
@@ -89,6 +92,38 @@ def _dependent(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.n
     left = genes[found] - genes[found] @ axes @ axes.T
     left /= np.linalg.norm(left, axis=1, keepdims=True)
     return found, 1 + int((np.abs(left @ left[0]) < PURITY).any())  # probes of one gene count once
+
+
+def _mostly_shared(levels: np.ndarray, score: np.ndarray, given: np.ndarray) -> bool:
+    """`share_only_the_outcome` for three pairs in four, since in real data some genes have links of their own."""
+    if levels.shape[1] < 3:
+        return False
+    before, after = pair_correlations(levels, score, given)
+    is_clear = np.quantile(before, 0.25) * np.sqrt(len(score) - given.shape[1]) >= CLEAR_Z
+    return bool(is_clear and abs(np.median(after)) < np.median(before) / 2)
+
+
+def _unfollowed(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """The parents whose neighbours lack the association that they would inherit from a cause.
+
+    What goes with a cause goes with the outcome too. A shift that the outcome adds to a gene is not shared, and the
+    search then sets the neighbours against the gene. Causes would do that only if their effects happened to cancel.
+    """
+    axes = linalg.orth(np.column_stack([given, outcome_residual(study, given)]), 1e-6).astype(np.float32)
+    shared, squares, found = genes @ axes, np.einsum("ij,ij->i", genes, genes), []
+    lengths = np.sqrt(np.maximum(squares - (shared**2).sum(axis=1), 1e-4 * squares + 1e-30))
+    correlations = (genes[parents] @ genes.T - shared[parents] @ shared.T) / np.outer(lengths[parents], lengths)
+    for gene, correlation in zip(parents, correlations, strict=True):
+        correlation[gene] = 0
+        closest = np.argsort(-np.abs(correlation), kind="stable")[:MOST_NEIGHBOURS]
+        size = np.abs(correlation[closest])
+        neighbours = closest[(size >= NEIGHBOUR) & (z_of(size, len(axes) - axes.shape[1]) >= NEIGHBOUR_Z)]
+        pair = np.array([genes[gene], correlation[neighbours] / lengths[neighbours] @ genes[neighbours]])
+        own, theirs = partial_z(study, pair, given)
+        beside = partial_z(study, pair[1:], np.column_stack([given, pair[0]]))[0] * np.sign(own)
+        if beside <= -CLEAR_Z and abs(own) >= CLEAR_Z and abs(theirs) < max(FAINT_Z, -beside / 3):
+            found.append(gene)
+    return np.array(found, int)
 
 
 def _telling(study: Study, parents: np.ndarray) -> np.ndarray:

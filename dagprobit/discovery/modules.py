@@ -8,7 +8,6 @@ average of a module follows the hidden cause more closely than any one of its ge
 import numpy as np
 
 from dagprobit.discovery.association import partial_z
-from dagprobit.discovery.consequences import broad_programmes
 from dagprobit.discovery.search import Search
 from dagprobit.discovery.sets import PURITY
 from dagprobit.discovery.stand_ins import FADED_Z
@@ -19,12 +18,12 @@ FEWEST, MOST = 3, 30  # neighbours
 COPY = 0.95  # a neighbour that correlates more closely is a second measurement, as is another probe of the same gene
 
 
-def modules(whole: Study, search: Search) -> dict[int, np.ndarray]:
-    """For each likely parent that its neighbours could replace: those, the closest first. All are columns."""
-    parents, genes, found = search.likely_parents, search.design.genes, {}
-    if not len(parents):
-        return {}
-    broad, labels = broad_programmes(whole, search.design), labels_of(whole.genes)
+def modules(whole: Study, search: Search, broad: np.ndarray) -> dict[int, np.ndarray]:
+    """For each likely parent that its neighbours could replace: those, the closest first. All are columns.
+
+    `broad` is from `consequences.broad_programmes`.
+    """
+    parents, genes, labels, found = search.likely_parents, search.design.genes, labels_of(whole.genes), {}
     symbols = np.array([labels.get(name, name) for name in whole.genes.columns])
     products = genes[parents] @ genes.T
     for place, gene in enumerate(parents):

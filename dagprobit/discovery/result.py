@@ -12,7 +12,7 @@ import pandas as pd
 from dagprobit import fitting
 from dagprobit.discovery import background, roles, sentences, storage
 from dagprobit.discovery.association import association, q_values
-from dagprobit.discovery.consequences import Consequences, find_consequences
+from dagprobit.discovery.consequences import Consequences, broad_programmes, check
 from dagprobit.discovery.design import Adjustment
 from dagprobit.discovery.modules import modules
 from dagprobit.discovery.search import Search, diagnose_search, joined, slopes_of
@@ -26,7 +26,7 @@ from dagprobit.posterior import Posterior
 from dagprobit.posterior.interventions import tails_of
 from dagprobit.posterior.labels import unlabelled
 from dagprobit.posterior.storage import Arrays, Header
-from dagprobit.sampling.convergence import Diagnostics, diagnose
+from dagprobit.sampling.convergence import Diagnostics, diagnose, is_judgeable
 
 
 class Discovery(Posterior):
@@ -83,9 +83,7 @@ class Discovery(Posterior):
     @cached_property
     def _drivers(self) -> pd.DataFrame:
         z = self._association
-        table = roles.gene_table(
-            self.whole, self.task, self.search, q_values(z), self.consequences, [*self.stand_ins, *self.modules]
-        )
+        table = roles.gene_table(self.whole, self.task, self.search, q_values(z), self.consequences, self.doubted)
         table.insert(table.columns.get_loc("q_value"), "association", z)
         return table.iloc[np.lexsort([-np.abs(z), -table["probability"]])]
 
@@ -104,7 +102,14 @@ class Discovery(Posterior):
     @cached_property
     def consequences(self) -> Consequences:
         """The signs that the outcome changes expression. If there are any, no gene is called a driver."""
-        return find_consequences(self.whole, self.search) if self.search else Consequences()
+        if self.search is None:
+            return Consequences()
+        return check(self.whole, self.search.design.genes, self._broad_programmes, self.search.likely_parents)
+
+    @cached_property
+    def _broad_programmes(self) -> np.ndarray:
+        named = unlabelled(self)  # so that the run under its genes' symbols does not work them out again
+        return broad_programmes(self.whole, self._searched().design) if named is self else named._broad_programmes
 
     @cached_property
     def stand_ins(self) -> dict[str, str]:
@@ -115,9 +120,16 @@ class Discovery(Posterior):
     @cached_property
     def modules(self) -> dict[str, tuple[str, ...]]:
         """Likely parents that their closest genes could replace, each with those genes. None is a driver."""
+        if self.search is None or not len(self.search.likely_parents):
+            return {}
         # Only the run under its own names knows which probes measure one gene.
-        found, names = modules(unlabelled(self).whole, self.search) if self.search else {}, self.whole.genes.columns
+        found, names = modules(unlabelled(self).whole, self.search, self._broad_programmes), self.whole.genes.columns
         return {names[gene]: tuple(names[others]) for gene, others in found.items()}
+
+    @property
+    def doubted(self) -> set[str]:
+        """The genes that a check keeps from being drivers, however likely they are."""
+        return {*self.stand_ins, *self.modules, *self.refuted}
 
     def summary(self) -> str:
         """The answer, in a sentence or two."""
@@ -225,9 +237,9 @@ class Discovery(Posterior):
     def diagnostics(self) -> Diagnostics:
         if self._diagnostics is None and self.search:
             network = diagnose(self.checkpoint.history, self.study.names, self.settings.precision)
-            self._diagnostics = joined(
-                diagnose_search(self.search.history, self.whole.names, self.settings.precision), network
-            )
+            search = diagnose_search(self.search.history, self.whole.names, self.settings.precision)
+            is_slowed = not search.converged and is_judgeable(self.search.history) and self.consequences.found
+            self._diagnostics = joined(search, network, is_slowed)
         return super().diagnostics()
 
     # Saving and loading

@@ -29,7 +29,7 @@ def gene_table(
     search: Search | None,
     q_values: np.ndarray,
     consequences: Consequences,
-    doubted: list[str],
+    doubted: set[str],
 ) -> pd.DataFrame:
     """The table of `Discovery.drivers`, in the matrix's order and without the association."""
     count, differs = len(q_values), q_values <= FALSE_DISCOVERIES

@@ -23,6 +23,10 @@ from dagprobit.sampling.run import Checkpoint, Run
 from dagprobit.sampling.settings import Settings
 
 DRAWS_PER_SEGMENT = 256  # over all chains; a run keeps 8 to 16 segments
+SLOW_ADVICE = (
+    "A search settles slowly when the outcome changes expression, as it seems to here, since many genes can stand in "
+    "for each other. Check which came first before you continue the run."
+)
 
 
 class SearchHistory(History):
@@ -88,8 +92,8 @@ def diagnose_search(history: History, names: list[str], precision: float) -> Dia
     return Diagnostics(converged, verdict, float(errors.max()), precision, [], unsettled, converged, table)
 
 
-def joined(search: Diagnostics, network: Diagnostics) -> Diagnostics:
-    """The verdict on both halves, which are independent."""
+def joined(search: Diagnostics, network: Diagnostics, is_slowed: bool) -> Diagnostics:
+    """The verdict on both halves, which are independent. `is_slowed` is by consequences of the outcome."""
     error = max(search.edge_error, network.edge_error)
     if search.converged and network.converged:
         verdict = (
@@ -99,7 +103,8 @@ def joined(search: Diagnostics, network: Diagnostics) -> Diagnostics:
     else:
         among = "is settled" if network.converged else "is not settled"
         around = f" around {listing(network.unsettled_genes)}" if network.unsettled_genes else ""
-        verdict = f"Not converged. {search.verdict} The network among the genes {among}{around}. Continue the run."
+        verdict = f"Not converged. {search.verdict} The network among the genes {among}{around}. "
+        verdict += SLOW_ADVICE if is_slowed else "Continue the run."
     return replace(
         network,
         converged=search.converged and network.converged,

@@ -9,6 +9,7 @@ from dagprobit.data.names import counted
 from dagprobit.discovery.association import FALSE_DISCOVERIES
 from dagprobit.discovery.roles import DRIVER
 from dagprobit.errors import listing
+from dagprobit.posterior.claims import refutations
 from dagprobit.posterior.labels import unlabelled, with_names
 from dagprobit.posterior.words import percent
 from dagprobit.symbols import labels_of
@@ -46,34 +47,35 @@ def _further_probes(found: "Discovery", table: pd.DataFrame) -> dict[str, str]:
 
 
 def _open_sets(found: "Discovery") -> list[tuple[str, ...]]:
-    """Those with several genes, unless they stand in for an annotation or a module."""
-    doubted = {*found.stand_ins, *found.modules}
-    return [genes for genes in found.sets()["genes"] if len(genes) > 1 and doubted.isdisjoint(genes)]
+    """Those with several genes, unless a check doubts one of them."""
+    return [genes for genes in found.sets()["genes"] if len(genes) > 1 and found.doubted.isdisjoint(genes)]
 
 
 def _lone_candidates(found: "Discovery", table: pd.DataFrame) -> pd.DataFrame:
     in_sets = (gene for genes in found.sets()["genes"] if len(genes) > 1 for gene in genes)
-    accounted_for = [*found.stand_ins, *found.modules, *in_sets]
+    accounted_for = [*found.doubted, *in_sets]
     return table[(table["role"] == "candidate") & ~table.index.isin(accounted_for)]
 
 
-def _stand_ins(found: "Discovery", table: pd.DataFrame) -> list[str]:
-    """A sentence for each annotation, and for each other module. What a rule required is not questioned."""
+def _objections(found: "Discovery", table: pd.DataFrame) -> list[str]:
+    """A sentence for each experiment, annotation and other module. A required gene is taken to stand in for nothing."""
     by_annotation: dict[str, list[str]] = {}
     for gene, annotation in found.stand_ins.items():
         if table.at[gene, "role"] != "assumed":
             by_annotation.setdefault(annotation, []).append(gene)
-    return [
+    stand_ins = [
         f"{listing(genes, 4)} {'goes' if len(genes) == 1 else 'go'} with {annotation}, and "
         f"{'loses its' if len(genes) == 1 else 'lose their'} effect beside it: "
         f"adjust for {annotation} and search again."
         for annotation, genes in by_annotation.items()
-    ] + [
+    ]
+    modules = [
         f"{gene} rises and falls with {listing(others, 3)}, whose average goes with {found.outcome.name} too. "
         "Something that was not recorded, such as a batch or a cell type, may move them all, so it is no driver yet."
         for gene, others in found.modules.items()
         if gene not in found.stand_ins and table.at[gene, "role"] != "assumed"
-    ][:MOST_SETS]
+    ]
+    return refutations(found.refuted) + stand_ins + modules[:MOST_SETS]
 
 
 def summary(found: "Discovery") -> str:
@@ -114,13 +116,13 @@ def summary(found: "Discovery") -> str:
             f"There {'is' if len(sets) == MOST_SETS + 1 else 'are'} {counted(len(sets) - MOST_SETS, 'more such set')}."
         )
     alone, learned = _lone_candidates(found, table), table[table["role"] != "assumed"]
-    parts += (stand_ins := _stand_ins(found, table))
+    parts += (objections := _objections(found, table))
     if len(alone):
         why = (
             "The search is not settled on" if alone["probability"].iloc[0] >= 0.95 else "Possible, but not sure enough:"
         )
         parts.append(f"{why} {_with_probabilities(alone)}.")
-    elif not (len(drivers) or sets or stand_ins) and len(learned) and learned["probability"].iloc[0] >= 0.01:
+    elif not (len(drivers) or sets or objections) and len(learned) and learned["probability"].iloc[0] >= 0.01:
         parts.append(f"The likeliest is {_with_probabilities(learned.iloc[:1])}.")
     return " ".join(parts)
 
@@ -134,12 +136,14 @@ def doubts(found: "Discovery") -> list[str]:
             "dependent": f"{counted(len(signs.genes), 'gene')} still differ with it beside the likely parents and the "
             f"main programmes ({listing(names[signs.genes], 3)})",
             "shared": f"{listing(names[signs.genes], 3)} go together through it alone",
+            "unfollowed": f"the genes closest to {listing(names[signs.genes], 3)} do not go with it, as those of a "
+            "cause would",
             "telling": f"it can be read almost without error from {listing(names[signs.genes], 3)}"
             + " together" * (len(signs.genes) > 1),
         }
         return [f"{outcome} seems to change expression: {reasons[signs.sign]}. So no gene is called a driver."]
     parts = [f"The data cannot tell {listing(genes, 4)} apart." for genes in _open_sets(found)[:MOST_SETS]]
-    parts += _stand_ins(found, table)
+    parts += _objections(found, table)
     alone = _lone_candidates(found, table[table["set"].isna()])
     if len(alone):
         parts.append(
@@ -247,6 +251,8 @@ def reservation(found: "Discovery", row: pd.Series) -> str:
         return f"among {found.whole.genes.shape[1]:,} genes, chance alone gives such a difference"
     if found.consequences.found:
         return f"{found.outcome.name} seems to change expression, so the gene may be a consequence"
+    if row.name in found.refuted:
+        return found.refuted[str(row.name)]
     rivals = _rivals(found, row)
     if annotation := next(filter(None, map(found.stand_ins.get, [str(row.name), *rivals])), None):
         return f"it goes with {annotation}, and loses its effect beside that, so adjust for {annotation}"
@@ -267,9 +273,7 @@ def of_gene(found: "Discovery", row: pd.Series) -> str:
     match row["role"]:
         case "driver":
             return f"{gene} is a driver of {outcome} (probability {chance}): {acts}."
-        case "candidate" if (
-            _rivals(found, row) or gene in {*found.stand_ins, *found.modules} or row["probability"] >= DRIVER
-        ):
+        case "candidate" if _rivals(found, row) or gene in found.doubted or row["probability"] >= DRIVER:
             return f"{gene} is a candidate (probability {chance}), and no driver yet: {reservation(found, row)}."
         case "candidate":
             return f"{gene} is a candidate: at a probability of {chance}, it is not sure enough for a driver."

@@ -35,7 +35,7 @@ class Doubts(NamedTuple):
 def find_doubts(posterior: "Posterior") -> Doubts:
     """None for a search of the whole matrix, which makes its own checks, or where no gene is said to act."""
     study, record = posterior.study, posterior.preparation
-    if not study.has_risk or posterior.whole is not study:
+    if not study.has_risk or posterior.is_search:
         return Doubts(0, [], [], [])
     left_out = max(record.get("genes_in_file", 0) - study.genes.shape[1], 0) * (record.get("chosen_by") != "all")
     direct = posterior.edge_probabilities().iloc[:-1, -1].sort_values(ascending=False, kind="stable")
@@ -67,16 +67,21 @@ def share_only_the_outcome(genes: pd.DataFrame, score: np.ndarray, given: np.nda
     count, freedom = genes.shape[1], len(score) - given.shape[1] - 1
     if count < fewest or freedom < count:
         return False
-    pairs, correlations = np.triu_indices(count, 1), []
+    before, after = pair_correlations(genes.to_numpy(), score, given)
+    is_shared = before.mean() * math.sqrt(freedom * len(before)) > CLEAR_Z and abs(after.mean()) < before.mean() / 3
+    return bool(is_shared and stats.chi2.sf(freedom * after @ after, len(after)) > LEVEL / 5)
+
+
+def pair_correlations(genes: np.ndarray, score: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """2 × pairs of genes: beside `given`, and beside the score too. Each gene is turned to rise with the score."""
+    pairs, correlations = np.triu_indices(genes.shape[1], 1), []
     for design in (given, np.column_stack([given, score])):
-        residuals = genes.to_numpy() - design @ np.linalg.lstsq(design, genes)[0]
+        residuals = genes - design @ np.linalg.lstsq(design, genes)[0]
         lengths = np.maximum(np.linalg.norm(residuals, axis=0), 1e-150)
         correlations.append((residuals.T @ residuals / np.outer(lengths, lengths))[pairs])
         if design is given:
             signs = np.outer(score @ residuals, score @ residuals)[pairs] > 0
-    before, after = np.where(signs, 1, -1) * np.array(correlations)
-    is_shared = before.mean() * math.sqrt(freedom * len(before)) > CLEAR_Z and abs(after.mean()) < before.mean() / 3
-    return bool(is_shared and stats.chi2.sf(freedom * after @ after, len(after)) > LEVEL / 5)
+    return np.where(signs, 1, -1) * np.array(correlations)
 
 
 def outcome_score(study: Study) -> np.ndarray:
@@ -105,6 +110,10 @@ def partial_p_values(genes: pd.DataFrame, score: np.ndarray, given: np.ndarray) 
     squares = np.maximum((residuals**2).sum(axis=0), 1e-12 * ((both - both.mean(axis=0)) ** 2).sum(axis=0) + 1e-300)
     shares = (residuals[:, -1] @ residuals[:, :-1]) ** 2 / squares[:-1] / squares[-1]
     return stats.beta.sf(shares, 0.5, freedom / 2)
+
+
+def refutations(refuted: dict[str, str]) -> list[str]:
+    return [f"An experiment speaks against {gene} as a driver: {reason}." for gene, reason in refuted.items()]
 
 
 def in_sentences(found: Doubts, study: Study) -> list[str]:

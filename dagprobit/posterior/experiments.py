@@ -15,12 +15,14 @@ from dagprobit.model.rules import Rules
 from dagprobit.model.scores import family_score, gene_model
 from dagprobit.model.study import Study
 from dagprobit.model.study.follow_up import pseudo_events
+from dagprobit.posterior.words import points
 
 if TYPE_CHECKING:
     from dagprobit.posterior.result import Posterior
 
 MOST_DRAWS = 2048
 FEWEST_FOR_RISK = 10  # samples of a target; with fewer, a share of events has no usable standard error
+SHORTFALL_Z = 2.5
 
 
 def measured(study: Study) -> pd.DataFrame:
@@ -54,6 +56,26 @@ def experiments(posterior: "Posterior", measurements: pd.DataFrame, tails: tuple
     table[["predicted", "lower", "upper"]] = predictions
     first = ["target", "gene", "samples", "own_change", "measured", "error", "z", "predicted", "lower", "upper"]
     return table[[*first, "through", "z_direct"]]
+
+
+def refuted(posterior: "Posterior") -> dict[str, str]:
+    """The genes whose experiment gave clearly less than half of the model's change in risk, each with a clause on it.
+
+    The outcome's equation pools set and untouched samples, so a marker keeps much of its slope beside a few knockouts.
+    """
+    study, found = posterior.study, {}
+    if study.targets is None or not study.has_risk:
+        return {}
+    of_risk = posterior.measurements[posterior.measurements["gene"] == study.names[-1]].reset_index(drop=True)
+    for row in experiments(posterior, of_risk, (0.025, 0.975)).itertuples():
+        along, spread = row.measured * np.sign(row.predicted), np.hypot(row.error, (row.upper - row.lower) / 3.92)
+        is_short = along < min(abs(row.predicted) / 2, abs(row.predicted) - SHORTFALL_Z * spread)
+        if is_short and along < SHORTFALL_Z * row.error:  # a clear change in the same direction bears the gene out
+            found[row.target] = (
+                f"setting it changed the risk by {points(row.measured)} percentage points, where the model expects "
+                f"{points(row.predicted)}"
+            )
+    return found
 
 
 def direction_evidence(study: Study, prior: Prior, parent: int, child: int, others: list[int]) -> float:

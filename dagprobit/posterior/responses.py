@@ -9,6 +9,7 @@ from dagprobit.model.effects import outcome_responses
 from dagprobit.model.study import Study
 
 CLEAR = 0.75  # the probability that a route needs in order to be named
+NO_FINDING = "no finding"
 
 
 def responses(study: Study, draws: Draws, p_direct: np.ndarray, tails: tuple[float, float]) -> pd.DataFrame:

@@ -64,7 +64,7 @@ class Posterior(Interventions):
 
     def doubts(self) -> list[str]:
         """Sentences on why even a likely parent of the outcome may be no cause of it. They follow every claim."""
-        return claims.in_sentences(claims.find_doubts(self), self.study)
+        return claims.refutations(self.refuted) + claims.in_sentences(claims.find_doubts(self), self.study)
 
     def safeguards(self) -> list[str]:
         """Sentences on what the run did against a false driver, for the summary of trust."""
@@ -75,7 +75,7 @@ class Posterior(Interventions):
 
     def reservation(self, gene: str) -> str:
         """Why the run does not stand behind this gene's direct effect, as a clause; empty if it has no objection."""
-        return ""
+        return self.refuted.get(gene, "")
 
     @property
     def genes(self) -> pd.DataFrame:
@@ -198,20 +198,28 @@ class Posterior(Interventions):
         """
         return experiments.experiments(self, self.measurements, tails_of(interval))
 
+    @cached_property
+    def refuted(self) -> dict[str, str]:
+        """The genes whose own experiment speaks against their effect on the risk, and why. None is a driver."""
+        return experiments.refuted(self)
+
     def responses(self, interval: float = 0.95) -> pd.DataFrame:
         """For an outcome that came first: a row per gene, the largest change against the gene's spread first.
 
         `change`, from `lower` to `upper`, is what the event does to the gene over all paths, and `direct_change` its
         direct part. `observed_change` is the events' mean less the controls', given the covariates. `p_raises`,
         `p_lowers` and `p_none` are the probabilities of each sign, `p_direct` that the gene responds directly, and
-        `p_indirect` only through others. `route` is "direct", "through others", "none" or "undecided".
+        `p_indirect` only through others. `route` is "direct", "through others", "none" or "undecided"; after a
+        search it is "no finding" for a gene that does not stand out among all genes.
         """
         if self.study.has_risk:
             raise InputError(
                 f"In this run the genes act on {self.outcome.name}, and none responds to it. Ask for their effects, "
                 f"or run again with {named('outcome_is', 'cause')}."
             )
-        return responses.responses(self.study, self.draws, self._probabilities[-1, :-1], tails_of(interval))
+        table = responses.responses(self.study, self.draws, self._probabilities[-1, :-1], tails_of(interval))
+        is_held = [bool(self.reservation(gene)) for gene in table.index]
+        return table.assign(route=table["route"].mask(is_held, responses.NO_FINDING))
 
     # Convergence
 

@@ -117,6 +117,8 @@ def effects_sentence(posterior: Posterior) -> str:
     acting = effects[effects[["p_raises", "p_lowers"]].max(axis=1) > LIKELY]
     if posterior.is_search:
         return _effects_of_a_search(posterior, effects, acting.index)
+    if len(acting) and (acting := acting[~acting.index.isin(list(posterior.refuted))]).empty:
+        return " ".join([f"No gene is shown to change the risk of {event_label(posterior)}.", *posterior.doubts()])
     if acting.empty:
         answer = f"No gene is more likely than not to raise, or to lower, the risk of {event_label(posterior)}."
         chance = effects[["p_raises", "p_lowers"]].max(axis=1)
@@ -170,7 +172,7 @@ def gene_sentence(posterior: Posterior, gene: str) -> str:
         assumed = (str(gene), posterior.outcome.name) in posterior.settings.required
         direct = "was assumed" if assumed else f"has probability {percent(row['p_direct'])}"
         is_direct, reason = row["p_direct"] > LIKELY, posterior.reservation(str(gene))
-        if reason and (is_direct or str(gene) not in grounded_genes(posterior)):
+        if reason and (is_direct or str(gene) in posterior.refuted or str(gene) not in grounded_genes(posterior)):
             opening = "In this model, turning" if is_direct else "If the learned arrows are right, turning"
             return f"{gene} is not called a driver: {reason}. {_effect(posterior, row, opening)}"
         if str(gene) in grounded_genes(posterior):

@@ -1,7 +1,10 @@
 """How far a run's answers can be trusted, apart from whether its sampler converged."""
 
+from scipy.special import ndtri
+
 from dagprobit.data.names import counted
 from dagprobit.errors import listing
+from dagprobit.posterior.claims import LEVEL, refutations
 from dagprobit.posterior.result import Posterior
 
 FEW_EVENTS = 20
@@ -72,7 +75,9 @@ def experiments_sentence(posterior: Posterior) -> str:
     pairs = [f"{arrow.parent} → {arrow.child}" for arrow in decided.itertuples()]
     text = f"The experiments decide the direction of {len(pairs):,} of the {counted(len(arrows), 'likely link')}"
     text += f": {listing(pairs, 5)}." if pairs else "."
-    clear = table[table["z"].abs() >= CLEAR_Z]
+    text = " ".join([text, *refutations(posterior.refuted)])
+    tests = max(table["target"].nunique(), 1) * posterior.whole.genes.shape[1]  # a search chose its genes from all
+    clear = table[table["z"].abs() >= max(CLEAR_Z, -ndtri(LEVEL / 2 / tests))]
     if clear.empty:
         return f"{text} No change that they measured stands out from chance."
     missed = clear[clear["predicted"] / clear["measured"] < 0.5]

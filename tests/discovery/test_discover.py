@@ -11,9 +11,12 @@ from scipy.special import ndtr
 
 import dagprobit
 from dagprobit import InputError, fitting
+from dagprobit.discovery.choice import _partners
+from dagprobit.discovery.design import Design
 from dagprobit.discovery.settings import SEARCH_SETTINGS, SHARED_SETTINGS
-from dagprobit.model.study import STUDY_KEYWORDS
+from dagprobit.model.study import STUDY_KEYWORDS, checked_study
 from dagprobit.sampling.settings import SETTINGS
+from tests.small_runs import marker_knocked_down
 
 SHORT = {"iterations": 40, "chains": 2, "network_size": 4}
 JUDGED = {"iterations": 8, "search_iterations": 512, "chains": 4, "network_size": 2}
@@ -96,6 +99,24 @@ def test_consequences_are_not_called_drivers(matrix, count, shift, sign):
     table = found.drivers()
     assert found.consequences.sign == sign and "driver" not in set(table["role"])
     assert table["role"].iloc[0] == "possible consequence" and "seems to change expression" in found.summary()
+
+
+def test_a_gene_whose_knockdown_changes_nothing_is_no_driver():
+    study = marker_knocked_down()
+    others = pd.DataFrame(np.random.default_rng(8).standard_normal((400, 20))).add_prefix("G")
+    study["genes"] = study["genes"].join(others)
+    found = dagprobit.discover(**study, **JUDGED)
+    assert found.drivers().loc[["MARKER", "CAUSE"], "role"].tolist() == ["candidate", "driver"]
+    assert "speaks against MARKER" in found.summary() and "setting it changed" in found.gene_summary("MARKER")
+    second = dagprobit.replicate(found, study["genes"][:20], study["outcome"][:20])
+    assert any("MARKER is not called a driver" in warning for warning in second.warnings)
+
+
+def test_a_partner_by_chance_is_not_taken_for_a_link():
+    genes = pd.DataFrame(np.random.default_rng(7).standard_normal((100, 2000))).add_prefix("G")
+    genes["G1"] += genes["G0"]
+    design = Design(checked_study(genes, events(genes["G0"]), limited=False))
+    assert list(_partners(design, [0], np.ones(2000), 5)) == [1]
 
 
 def test_a_gene_that_stands_in_for_an_annotation_is_no_driver(matrix):

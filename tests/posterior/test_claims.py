@@ -4,8 +4,8 @@ import pytest
 
 import dagprobit
 from dagprobit.posterior.claims import find_doubts, outcome_score
-from dagprobit.posterior.sentences import effects_sentence
-from tests.small_runs import censored, follow_up_data, graded, known
+from dagprobit.posterior.sentences import effects_sentence, experiments_sentence
+from tests.small_runs import censored, follow_up_data, graded, knocked_out, known, marker_knocked_down
 
 SAMPLES, GENES = 200, 300
 
@@ -59,3 +59,12 @@ def test_the_score_of_a_follow_up_is_centred_and_rises_with_the_risk():
     score = outcome_score(censored().study)
     assert score.sum() == pytest.approx(0, abs=1e-9)
     assert np.corrcoef(score, follow_up_data()["genes"]["B"])[0, 1] > 0.4
+
+
+def test_a_knockdown_that_leaves_the_risk_as_it_was_speaks_against_a_driver():
+    run = dagprobit.fit(**marker_knocked_down(), iterations=128, chains=4)
+    assert run.effects().at["MARKER", "p_direct"] > 0.99 and list(run.refuted) == ["MARKER"]
+    assert dagprobit.gene_roles(run).loc[["MARKER", "CAUSE"], "role"].tolist() == ["undecided", "driver"]
+    assert effects_sentence(run).startswith("In this model, turning CAUSE up")
+    assert all("speaks against MARKER" in say(run) for say in (effects_sentence, experiments_sentence))
+    assert knocked_out().refuted == {}

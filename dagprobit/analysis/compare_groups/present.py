@@ -77,6 +77,6 @@ def _method(posterior: Posterior, result: GroupComparison) -> str:
     if len(noisy := table.index[(table["p_noise_differs"] >= SURE) & (table["p_differs"] <= LIKELY)]):
         parts.append(f"Only the noise differs for {listing(noisy, 5)}.")
     parts.append("A curved relation, or a cause that was not measured, can also make a link look different.")
-    if posterior.whole is not posterior.study and posterior.study.has_risk:
+    if posterior.is_search and posterior.study.has_risk:
         parts.append("The effects leave out the background of the whole matrix, so they name no driver.")
     return " ".join([*parts, result.verdict * result.converged]).strip()

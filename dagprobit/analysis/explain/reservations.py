@@ -21,10 +21,12 @@ def reservations(posterior: Posterior, acting: pd.DataFrame) -> dict[str, tuple[
     if found.consequences:
         reason = f"{outcome} seems to change expression, so the gene may be a consequence"
         return dict.fromkeys(acting.index, ("undecided", reason))
-    direct, held = set(acting.index[acting["p_direct"] >= SURE]), {}
+    direct, held = set(acting.index[acting["p_direct"] >= SURE]).difference(posterior.refuted), {}
     tested = _upstream_by_tested_arrows(posterior, direct)
     for gene, p_direct in acting["p_direct"].items():
-        if gene in found.fade or (found.fade and not found.survive):
+        if gene in posterior.refuted:
+            held[gene] = "undecided", posterior.refuted[gene]
+        elif gene in found.fade or (found.fade and not found.survive):
             held[gene] = "undecided", "that effect does not survive adjustment for the broad programmes of the file"
         elif found.left_out:
             held[gene] = "possible driver", "it may stand in for a gene that the run left out"
@@ -40,9 +42,13 @@ def roles_in_a_search(found: "Discovery", roles: pd.Series) -> dict[str, tuple[s
     tested = _upstream_by_tested_arrows(found, set(searched.index[searched == "driver"]))
     for gene, role in roles.items():
         own, acts = searched[gene], role in ("driver", "possible driver")
-        if own == "driver" or own == "assumed" or (acts and gene in tested):
+        if own == "assumed":
             continue
-        if own == "candidate":
+        if gene in found.refuted:
+            changed[gene] = "undecided", found.refuted[gene]
+        elif own == "driver" or (acts and gene in tested):
+            continue
+        elif own == "candidate":
             changed[gene] = "possible driver", found.reservation(gene)
         elif own == "possible consequence" or (acts and found.consequences.found):
             changed[gene] = "undecided", found.reservation(gene)

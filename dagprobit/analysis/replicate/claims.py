@@ -8,6 +8,7 @@ import pandas as pd
 
 from dagprobit.discovery.result import Discovery
 from dagprobit.posterior import Posterior
+from dagprobit.posterior.responses import NO_FINDING
 
 DIRECT, INDIRECT, RESPONDS = "acts directly", "acts through others", "responds"
 LIKELY = 0.5
@@ -33,11 +34,13 @@ class Claim(NamedTuple):
 
 def claims_of(posterior: Posterior, above: float, measured: Container[str]) -> list[Claim]:
     if not posterior.study.has_risk:
-        return [Claim({gene: p}, RESPONDS, sign) for gene, p, sign in _one_way(posterior.responses(), above)]
+        table = posterior.responses()
+        table = table[table["route"] != NO_FINDING]
+        return [Claim({gene: p}, RESPONDS, sign) for gene, p, sign in _one_way(table, above)]
     direct = _direct(posterior, above)
     leads = [claim.proxy(measured) for claim in direct if sum(claim.genes.values()) > LIKELY]
     claims = [claim._replace(beside=tuple(gene for gene in leads if gene not in claim.genes)) for claim in direct]
-    if isinstance(posterior, Discovery):  # a search stands behind no gene that only a learned arrow leads from
+    if posterior.is_search:  # a search stands behind no gene that only a learned arrow leads from
         return claims
     named = {gene for claim in direct for gene in claim.genes}
     for gene, probability, sign in _one_way(posterior.effects(), above):

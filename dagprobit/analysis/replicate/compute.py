@@ -30,6 +30,7 @@ from dagprobit.posterior.sentences import convergence_warning
 FEWEST_PER_CLASS = 5
 FEWEST_GENES_FOR_BACKGROUND = 200
 SAMPLES_PER_PROGRAMME = 20
+MOST_DOUBTS = 3
 
 
 def compute(posterior: Posterior, cohort: Prepared, above: float, progress: Progress | None) -> Replication:
@@ -54,6 +55,8 @@ def replicate(
         `Dataset.prepare_study` returns may be passed.
     progress: called with (done, total). It stops the work by returning True.
     """
+    if not isinstance(posterior, Posterior):
+        raise InputError("The first argument must be a run, from `fit`, `discover` or `load`.")
     if isinstance(above, bool) or not isinstance(above, Real) or not 0.01 <= above < 1:
         raise InputError(f"{named('above')} is a probability, and must be from 0.01 to below 1, not {above!r}.")
     whole, genes = posterior.whole, as_table(genes)
@@ -78,6 +81,8 @@ def replicate(
         else:
             ranking, thirds = _prediction(posterior, second, claims)
         warnings += _differences(posterior, genes, second, claims, match)
+        if WHOLE_FIT in ranking.index and ranking.at[WHOLE_FIT, "upper"] < 0.5:
+            warnings.append("The run predicts the second cohort backwards. Check that the event is the same in both.")
     done = 1.0 if second is None or len(comparisons) == len(claims) else len(comparisons) / total
     comparisons += [Comparison(obstacle=obstacle)] * (len(claims) - len(comparisons))
     return Replication(
@@ -91,7 +96,7 @@ def replicate(
         events=int(entire.outcome[~shared].sum()),
         within=(second or entire).within,
         above=float(above),
-        warnings=[*filter(None, [convergence_warning(posterior)]), *warnings],
+        warnings=[*filter(None, [convergence_warning(posterior)]), *warnings, *_standing_doubts(posterior, claims)],
         notes=[*_described(genes, entire), *notes, *entire.notes],
         done=done,
     )
@@ -129,7 +134,7 @@ def _without(study: Study, shared: np.ndarray) -> Study | None:
 def _backgrounds(posterior: Posterior, genes: pd.DataFrame, notes: list[str], warnings: list[str]) -> list[np.ndarray]:
     """A search of the whole matrix claims an effect beside the broad programmes, so its test has them too."""
     tables = [posterior.whole.genes, genes.select_dtypes("number")]
-    if not isinstance(posterior, Discovery) or not posterior.study.has_risk:
+    if not posterior.is_search or not posterior.study.has_risk:
         return [np.empty((len(table), 0)) for table in tables]
     tables[1] = tables[1].loc[:, tables[1].std() > 0]
     count = min(PROGRAMMES, min(map(len, tables)) // SAMPLES_PER_PROGRAMME)
@@ -154,12 +159,26 @@ def _prediction(posterior: Posterior, second: Study, claims: list[Claim]) -> tup
                 levels[gene] += slope * (levels[proxy] - first[proxy].mean())
     covariates = prediction.comparable_covariates(posterior.study, second) if second.has_risk else None
     scores = {WHOLE_FIT: prediction.scores_of(posterior, levels, second, covariates)}
+    if np.ptp(scores[WHOLE_FIT]) < 1e-12:  # nothing that the run predicts from was measured
+        return pd.DataFrame(), pd.DataFrame()
     if covariates is not None:
         scores[GENES_ALONE] = prediction.scores_of(posterior, levels, second, None)
     events, time = second.outcome.to_numpy(), None if second.time is None else second.time.to_numpy()
     rows = {name: prediction.concordance(score, events, time) for name, score in scores.items()}
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["concordance", "lower", "upper"])
     return table.rename_axis("by").dropna(), prediction.by_thirds(scores[WHOLE_FIT], second)
+
+
+def _standing_doubts(posterior: Posterior, claims: list[Claim]) -> list[str]:
+    """Those that more observation cannot lift: a consequence or a stand-in replicates as well as a driver does."""
+    genes, doubted = [claim.lead for claim in claims], set(posterior.refuted)
+    if isinstance(posterior, Discovery):
+        doubted = set(genes) if posterior.consequences.found else posterior.doubted
+    return [
+        f"Whatever its verdict here, {gene} is not called a driver: {reason}."
+        for gene in genes
+        if gene in doubted and (reason := posterior.reservation(gene))
+    ][:MOST_DOUBTS]
 
 
 def _matching_note(first: Study, match: Matched) -> str:

@@ -10,6 +10,7 @@ from dagprobit.analysis.blocks import Answer, Block, Choice, Data, Figure, Table
 from dagprobit.plots import style
 from dagprobit.plots.dots import dots_on_lines
 from dagprobit.posterior import Posterior, sentences
+from dagprobit.posterior.responses import NO_FINDING
 from dagprobit.posterior.sentences import percent
 
 ROUTES = {
@@ -17,7 +18,7 @@ ROUTES = {
     "through others": ("Through other genes", style.LOWERS),
     "undecided": ("Undecided", style.PROBABILITY),
     "none": ("No response", style.NEUTRAL),
-    "chance": ("Within chance, among all genes", style.NEUTRAL),
+    NO_FINDING: ("Within chance, among all genes", style.NEUTRAL),
 }
 HELP = {
     "Change": "What the event does to the gene, over all paths, in the units of the data.",
@@ -32,7 +33,7 @@ def present(posterior: Posterior, result: pd.DataFrame) -> list[Block]:
     rows, number = list(result.itertuples()), "{:+z.2f}".format
     texts = {
         "Gene": result.index,
-        "Route": ["no finding" if posterior.reservation(row.Index) else row.route for row in rows],
+        "Route": result["route"],
         "Change": result["change"].map(number),
         "95% interval": [f"{number(row.lower)} to {number(row.upper)}" for row in rows],
         "Direct part": result["direct_change"].map(number),
@@ -54,9 +55,8 @@ def present(posterior: Posterior, result: pd.DataFrame) -> list[Block]:
 def response_sizes(posterior: Posterior, table: pd.DataFrame, most: int = 30) -> go.Figure:
     """Each gene's change with its 95% interval, coloured by route, beside the measured difference."""
     shown, figure = table.head(style.checked_most(most)), style.new_figure()
-    routes = shown["route"].mask([bool(posterior.reservation(gene)) for gene in shown.index], "chance")
     for route, (name, colour) in ROUTES.items():
-        if len(rows := np.flatnonzero(routes == route)):
+        if len(rows := np.flatnonzero(shown["route"] == route)):
             own = shown.iloc[rows]
             hovers = [
                 f"<b>{style.escape(row.Index)}</b><br>{row.change:+.2f} ({row.lower:+.2f} to {row.upper:+.2f})"

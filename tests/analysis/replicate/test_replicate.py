@@ -172,3 +172,10 @@ def test_from_files_with_the_runs_covariates_and_its_own_follow_up(tmp_path):
     assert "'relapse_months'. It was adjusted for Site" in answer.result.notes[0]
     assert list(answer.tables["replication_prediction"].index) == ["the whole fit", "the genes alone"]
     assert answer.tables["replication"].loc["MYC", "verdict"] == "replicates"
+
+
+def test_an_event_coded_the_other_way_round_is_pointed_out():
+    genes, outcome, _ = cohort(2)
+    assert "Check that the event is the same" in replicate(first(), genes, 1 - outcome).warnings[-1]
+    with pytest.raises(InputError, match="must be a run"):
+        replicate(genes, genes, outcome)
