@@ -19,6 +19,7 @@ CALIBRATING_GENES = 200  # with fewer, the median z says little about how the re
 # Areas under the ROC curve. Drivers would need a β above 3 to reach the first, and a joint one of 8 for the second.
 TELLING_ALONE, TELLING_TOGETHER, MOST_TOGETHER = 0.97, 0.995, 3
 MOST_COMPARED = 10
+ABOVE_NOISE = 2  # times the largest eigenvalue of noise
 NEIGHBOUR, MOST_NEIGHBOURS = 0.4, 30  # a correlation beside the programmes and the outcome
 NEIGHBOUR_Z = 6  # a neighbour by chance, with the outcome held fixed, would seem to work against the gene
 CLEAR_Z, FAINT_Z = 4, 2
@@ -40,15 +41,24 @@ def broad_programmes(study: Study, design: Design) -> np.ndarray:
     """Samples × the constant, the covariates, and the scores of the programmes that lead among samples of one outcome.
 
     Enough consequences make a programme of their own, behind which they would hide. It is not among these.
+    Nor is one that is mostly noise: it would take from a gene only its spread within an outcome, and so make
+    independent causes seem to go together.
     """
     freedom, axes = design.samples - design.fixed, design.adjustment.axes
     count = min(max(10, freedom // 20), freedom // 8, 50, len(design.programmes.strength))
     outcome, span = outcome_residual(study, axes), design.programmes.scores.T
     span = span - np.outer(outcome, outcome @ span) / max(outcome @ outcome, 1e-30)
     loadings = design.genes @ linalg.orth(span).astype(np.float32)
-    turn = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1][:, :count]
-    scores = design.genes.T @ (loadings @ turn)
+    values, turn = (part[..., ::-1][..., :count] for part in np.linalg.eigh(loadings.T @ loadings))
+    scores = design.genes.T @ (loadings @ turn[:, values >= ABOVE_NOISE * _noise_edge(design, values)])
     return np.column_stack([axes, scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-30)])
+
+
+def _noise_edge(design: Design, leading: np.ndarray) -> float:
+    """The largest eigenvalue that would arise if all beside the `leading` ones were noise (Marchenko and Pastur)."""
+    squares = np.einsum("ij,ij->i", design.genes, design.genes).astype(float)
+    sides = np.array([np.count_nonzero(squares), design.samples - design.fixed])
+    return float((squares.sum() - leading.sum()) / max(np.prod(sides - len(leading)), 1) * np.sqrt(sides).sum() ** 2)
 
 
 def check(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarray) -> Consequences:
@@ -67,7 +77,7 @@ def check(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.ndarra
     clear = parents[np.abs(partial_z(study, genes[parents], given)) >= CLEAR_Z][:MOST_COMPARED]
     if _mostly_shared(genes[clear].T[known], score[known], given[known]):
         return Consequences("shared", clear)
-    if len(unfollowed := _unfollowed(study, genes, given, compared)):
+    if len(unfollowed := _unfollowed(study, genes, given, clear)):
         return Consequences("unfollowed", unfollowed)
     return Consequences()
 
@@ -108,20 +118,21 @@ def _unfollowed(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.
 
     What goes with a cause goes with the outcome too. A shift that the outcome adds to a gene is not shared, and the
     search then sets the neighbours against the gene. Causes would do that only if their effects happened to cancel.
+    `parents` are those that go clearly with the outcome. All are held fixed, since one may work against another.
     """
     axes = linalg.orth(np.column_stack([given, outcome_residual(study, given)]), 1e-6).astype(np.float32)
     shared, squares, found = genes @ axes, np.einsum("ij,ij->i", genes, genes), []
     lengths = np.sqrt(np.maximum(squares - (shared**2).sum(axis=1), 1e-4 * squares + 1e-30))
     correlations = (genes[parents] @ genes.T - shared[parents] @ shared.T) / np.outer(lengths[parents], lengths)
     for gene, correlation in zip(parents, correlations, strict=True):
-        correlation[gene] = 0
+        correlation[parents] = 0
         closest = np.argsort(-np.abs(correlation), kind="stable")[:MOST_NEIGHBOURS]
         size = np.abs(correlation[closest])
         neighbours = closest[(size >= NEIGHBOUR) & (z_of(size, len(axes) - axes.shape[1]) >= NEIGHBOUR_Z)]
         pair = np.array([genes[gene], correlation[neighbours] / lengths[neighbours] @ genes[neighbours]])
         own, theirs = partial_z(study, pair, given)
-        beside = partial_z(study, pair[1:], np.column_stack([given, pair[0]]))[0] * np.sign(own)
-        if beside <= -CLEAR_Z and abs(own) >= CLEAR_Z and abs(theirs) < max(FAINT_Z, -beside / 3):
+        beside = partial_z(study, pair[1:], np.column_stack([given, genes[parents].T]))[0] * np.sign(own)
+        if beside <= -CLEAR_Z and abs(theirs) < max(FAINT_Z, -beside / 3):
             found.append(gene)
     return np.array(found, int)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagprobit.discovery.consequences import check
-from dagprobit.discovery.design import Adjustment
+from dagprobit.discovery.consequences import broad_programmes, check
+from dagprobit.discovery.design import Adjustment, Design
 from dagprobit.model.study import checked_study
 
 
@@ -26,3 +26,24 @@ def sign_of(came_first, count, linked):
 @pytest.mark.parametrize(("count", "linked", "sign"), [(5, (0, 1), "shared"), (1, (0, 11), "unfollowed")])
 def test_consequences_show_and_causes_with_the_same_links_do_not(count, linked, sign):
     assert (sign_of(True, count, linked), sign_of(False, count, linked)) == (sign, "")
+
+
+def test_programmes_of_noise_do_not_make_independent_causes_go_together():
+    rng = np.random.default_rng(1)
+    levels = rng.standard_normal((400, 400)) + np.outer(rng.standard_normal(400), np.arange(400) >= 300)
+    for gene in range(3):
+        levels[:, 3 + gene : 12 : 3] += levels[:, [gene]]
+    study = checked_study(pd.DataFrame(levels), (levels[:, :3].sum(axis=1) > rng.standard_normal(400)) * 1)
+    design = Design(study)
+    given = broad_programmes(study, design)
+    assert given.shape[1] == 2  # the constant, and the one programme
+    assert not check(study, design.genes, given, np.arange(3)).found
+
+
+def test_two_causes_that_work_against_each_other_are_no_consequences():
+    levels = np.random.default_rng(2).standard_normal((600, 12))
+    levels[:, 1] = 0.6 * levels[:, 0] + 0.8 * levels[:, 1]
+    levels[:, 2] = levels[:, 0] + levels[:, 1] + 0.3 * levels[:, 2]
+    study = checked_study(pd.DataFrame(levels[:, :-1]), (2 * (levels[:, 0] - levels[:, 1]) > levels[:, -1]) * 1)
+    adjustment = Adjustment(study)
+    assert not check(study, adjustment.adjusted(), adjustment.axes, np.arange(2)).found
