@@ -18,7 +18,7 @@ lowest: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(PYTHON) $(VENV)/lowest
 	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable '.[h5ad,cluster]'
 	$(BIN)/uv pip install --quiet --python $(VENV)/lowest hypothesis openpyxl psutil pytest xlwt
-	$(VENV)/lowest/bin/python -m pytest --ignore tests/browser -W default $(or $(ARGS),-m 'not slow')
+	$(VENV)/lowest/bin/python -m pytest --ignore tests/browser -W default $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -63,6 +63,7 @@ def python(*arguments, **options):
             process.kill()
 
 
+@pytest.mark.slow
 def test_workers_have_one_blas_thread_and_the_caller_keeps_its_own(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "7")
     with open_executor(workers=1) as executor:
@@ -88,6 +89,7 @@ def test_busy_workers_end_with_their_parent(ending):
         assert until(lambda: has_ended(worker))
 
 
+@pytest.mark.slow
 def test_a_dead_local_worker_is_explained():
     with pytest.raises(InputError, match="ended abruptly"), open_executor(workers=1) as executor:
         executor.submit(os._exit, 1).result()
@@ -162,6 +164,7 @@ def losing_a_worker(cluster):
     return progress
 
 
+@pytest.mark.slow
 def test_the_study_survives_a_lost_worker_with_the_same_numbers(cluster, tmp_path):
     budget = Budget(64, 128, 4, 2, paper_iterations=2_000, fixed_sweeps=32, prior_sets=1, short_sweeps=32)
     design = Design((Scenario("main", 6, 60), Scenario("prior", 3, 20, "prior")), budget)
@@ -174,6 +177,7 @@ def test_the_study_survives_a_lost_worker_with_the_same_numbers(cluster, tmp_pat
         pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
+@pytest.mark.slow
 def test_sensitivity_survives_a_lost_worker_with_the_same_numbers(cluster):
     rng = np.random.default_rng(3)
     posterior = dagprobit.fit(*simulate(random_truth(4, rng, sizes=(0.5, 1)), 60, rng), chains=4, iterations=512)

@@ -81,6 +81,7 @@ def test_what_cannot_be_drawn_is_refused_by_name():
         export.image(bare(), "gif")
 
 
+@pytest.mark.slow
 def test_other_processes_draw_the_same_images(monkeypatch):
     figure = go.Figure(go.Scatter(x=[1, 2], y=[3, 5], name="drawn elsewhere"))
     monkeypatch.setattr(drawing, "available_cores", lambda: 2)

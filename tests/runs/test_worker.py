@@ -35,6 +35,7 @@ def work_here(job, home, **options):
     return job.status()
 
 
+@pytest.mark.slow
 def test_the_worker_gives_the_same_numbers_as_fit_and_an_analysis_is_kept_with_the_run(data, ended):
     options = {"seed": 5, "required": [("C", "A")], "tiers": [["C"], ["A"]]}
     expected = dagprobit.fit(*data, **options)
@@ -64,6 +65,7 @@ def test_a_search_is_stored_continued_and_adopted_as_a_search(home):
     assert list(adopted.study().covariates) == ["batch"]
 
 
+@pytest.mark.slow
 def test_a_killed_worker_shows_as_interrupted_and_goes_on_from_its_checkpoint(data, wait_until, ended):
     run = runs.create(*data, "run", ENDLESS)
     run.start()

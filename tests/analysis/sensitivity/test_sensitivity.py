@@ -54,6 +54,7 @@ def test_rules_are_kept_and_are_no_findings(small):
     assert not findings["kind"].isin(["link", "direction"]).any()
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_numbers_as_threads(small, result):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         assert sensitivity(small, resamples=5, executor=executor).to_json() == result.to_json()
