@@ -11,7 +11,7 @@ test: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 quick: $(VENV)/.dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --ignore tests/browser -m 'not slow' $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile --ignore tests/browser -m 'not slow' $(ARGS)
 
 # The tests, with each of our own requirements at the lowest version that it allows.
 lowest: | $(BIN)/uv
