@@ -13,16 +13,15 @@ from dagprobit.discovery.association import FALSE_DISCOVERIES, outcome_residual,
 from dagprobit.discovery.design import Design
 from dagprobit.discovery.sets import PURITY
 from dagprobit.model.study import Study
-from dagprobit.posterior.claims import outcome_score, pair_correlations, share_only_the_outcome
+from dagprobit.posterior.claims import CLEAR_Z, MOST_COMPARED, outcome_score, pair_correlations, share_only_the_outcome
 
 CALIBRATING_GENES = 200  # with fewer, the median z says little about how the rest should be spread
 # Areas under the ROC curve. Drivers would need a β above 3 to reach the first, and a joint one of 8 for the second.
 TELLING_ALONE, TELLING_TOGETHER, MOST_TOGETHER = 0.97, 0.995, 3
-MOST_COMPARED = 10
 ABOVE_NOISE = 2  # times the largest eigenvalue of noise
 NEIGHBOUR, MOST_NEIGHBOURS = 0.4, 30  # a correlation beside the programmes and the outcome
 NEIGHBOUR_Z = 6  # a neighbour by chance, with the outcome held fixed, would seem to work against the gene
-CLEAR_Z, FAINT_Z = 4, 2
+FAINT_Z = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,8 @@ def broad_programmes(study: Study, design: Design) -> np.ndarray:
     outcome, span = outcome_residual(study, axes), design.programmes.scores.T
     span = span - np.outer(outcome, outcome @ span) / max(outcome @ outcome, 1e-30)
     loadings = design.genes @ linalg.orth(span).astype(np.float32)
-    values, turn = (part[..., ::-1][..., :count] for part in np.linalg.eigh(loadings.T @ loadings))
+    values, turn = np.linalg.eigh(loadings.T @ loadings)
+    values, turn = values[::-1][:count], turn[:, ::-1][:, :count]
     scores = design.genes.T @ (loadings @ turn[:, values >= ABOVE_NOISE * _noise_edge(design, values)])
     return np.column_stack([axes, scores / np.maximum(np.linalg.norm(scores, axis=0), 1e-30)])
 
@@ -120,6 +120,9 @@ def _unfollowed(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.
     search then sets the neighbours against the gene. Causes would do that only if their effects happened to cancel.
     `parents` are those that go clearly with the outcome. All are held fixed, since one may work against another.
     """
+    if not len(parents):
+        return parents
+    with_parents = np.column_stack([given, genes[parents].T])
     axes = linalg.orth(np.column_stack([given, outcome_residual(study, given)]), 1e-6).astype(np.float32)
     shared, squares, found = genes @ axes, np.einsum("ij,ij->i", genes, genes), []
     lengths = np.sqrt(np.maximum(squares - (shared**2).sum(axis=1), 1e-4 * squares + 1e-30))
@@ -131,7 +134,7 @@ def _unfollowed(study: Study, genes: np.ndarray, given: np.ndarray, parents: np.
         neighbours = closest[(size >= NEIGHBOUR) & (z_of(size, len(axes) - axes.shape[1]) >= NEIGHBOUR_Z)]
         pair = np.array([genes[gene], correlation[neighbours] / lengths[neighbours] @ genes[neighbours]])
         own, theirs = partial_z(study, pair, given)
-        beside = partial_z(study, pair[1:], np.column_stack([given, genes[parents].T]))[0] * np.sign(own)
+        beside = partial_z(study, pair[1:], with_parents)[0] * np.sign(own)
         if beside <= -CLEAR_Z and abs(theirs) < max(FAINT_Z, -beside / 3):
             found.append(gene)
     return np.array(found, int)

@@ -121,12 +121,12 @@ def _best(readings: Readings, known: Known | None) -> str:
 
 def _completing(best: str, readings: Readings, are_plates: bool) -> list[str]:
     """The best sheet, and those with further genes of its samples or further samples of its genes, but no copies."""
-    first = readings[best][0]
+    first, layout = readings[best][0], _layout(*readings[best])
     names = {
         sheet: (set(matrix.sample_ids), set(matrix.gene_names))
         for sheet, (matrix, log) in readings.items()
         if matrix.sample_ids
-        and _layout(matrix, log) == _layout(*readings[best])
+        and _layout(matrix, log) == layout
         and matrix.values.size > (0 if are_plates else first.values.size / 5)
     }
     parts = [best] if best in names else []

@@ -58,17 +58,16 @@ def _trimmings(names: Sequence[str]) -> Iterator[dict[str, str]]:
     """
     if len(names) < 2:
         return
+    ending = _shared_start([name[::-1] for name in names])[::-1][-40:]
+    cuts = [-length for length in range(len(ending), 0, -1) if not ending[-length].isdigit()]
+    for cut in cuts:
+        yield {name[:cut]: name for name in names}
     # GEO puts the accession before a file's name, and pipelines the folder.
     folder = re.sub(r"[^/\\]*$", "", _shared_start(names)[:500])
     bare = {re.sub(r"^GSM\d+[_-]", "", name.removeprefix(folder)): name for name in names}
-    is_usable = len(bare) == len(names) and list(bare) != list(names) and not any(map(str.isdigit, bare))
-    ending = _shared_start([name[::-1] for name in names])[::-1][-40:]
-    for starts in [{name: name for name in names}] + [bare] * is_usable:
-        if starts is bare:
-            yield bare
-        for length in range(len(ending), 0, -1):
-            if not ending[-length].isdigit():
-                yield {start[:-length]: name for start, name in starts.items()}
+    if len(bare) == len(names) and list(bare) != list(names) and not any(map(str.isdigit, bare)):
+        for end in [None, *cuts]:
+            yield {start[:end]: name for start, name in bare.items()}
     for word in re.finditer(r"[\W_]+", _shared_start(names)[:80]):
         if not any(name[word.end() :].isdigit() for name in names):
             yield {name[word.end() :]: name for name in names}
